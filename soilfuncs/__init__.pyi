@@ -1,0 +1,32 @@
+from . import absorption as absorption
+from . import conductivity as conductivity
+from . import datasets as datasets
+from . import drainage as drainage
+from . import export as export
+from . import fitting as fitting
+from . import gamma as gamma
+from . import reading as reading
+from . import retention as retention
+from . import similitude as similitude
+from . import units as units
+from .checks import InputError as InputError
+from .checks import InputWarning as InputWarning
+from .fitting import FitResult as FitResult
+from .fitting import convert as convert
+from .fitting import fit as fit
+from .fitting import fit_conductivity as fit_conductivity
+from .fitting import fit_many as fit_many
+from .reading import read as read
+from .retention import BrooksCorey as BrooksCorey
+from .retention import Brutsaert as Brutsaert
+from .retention import Curve as Curve
+from .retention import Durner as Durner
+from .retention import FarrellLarson as FarrellLarson
+from .retention import King as King
+from .retention import Kosugi as Kosugi
+from .retention import Laliberte as Laliberte
+from .retention import MeasuredCurve as MeasuredCurve
+from .retention import SuBrooks as SuBrooks
+from .retention import VanGenuchten as VanGenuchten
+
+__version__: str

@@ -1,0 +1,35 @@
+"""The package's own error and warning, and the check of a value's domain."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Array = NDArray[np.float64]
+
+
+class InputError(ValueError):
+    """A value, file or option cannot be used. The message names the cause."""
+
+
+class InputWarning(UserWarning):
+    """Input was used under an assumption that the user should confirm."""
+
+
+def within(name: str, values: ArrayLike, low: float = 0.0, high: float = math.inf) -> Array:
+    """Return `values` as floats, or raise if one is NaN or outside [low, high]."""
+    array = np.asarray(values, dtype=float)
+    outside = ~((array >= low) & (array <= high))
+    if outside.any():
+        domain = f"at least {low:g}" if high == math.inf else f"between {low:g} and {high:g}"
+        raise InputError(f"{name} must be {domain}, not {array[outside][0]:g}")
+    return array
+
+
+def positive(name: str, values: ArrayLike) -> Array:
+    """Return `values` as floats, or raise if one is not a finite number above zero."""
+    array = np.asarray(values, dtype=float)
+    outside = ~((array > 0) & np.isfinite(array))
+    if outside.any():
+        raise InputError(f"{name} must be a finite number above 0, not {array[outside][0]:g}")
+    return array

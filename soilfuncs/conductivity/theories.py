@@ -1,0 +1,45 @@
+"""The capillary theories, as exponents of one formula (Mualem 1976, eqs 1, 3, 14 and 24).
+
+K_r = Se^tortuosity [I(Se) / I(1)]^outer,    I(Se) = integral of (Se - s)^paired / h(s)^power ds, 0 to Se
+"""
+
+from dataclasses import dataclass
+
+from ..checks import InputError
+
+
+@dataclass(frozen=True)
+class Theory:
+    name: str
+    tortuosity: float
+    power: int = 2
+    outer: int = 1  # 0: a pure power of Se, which ignores the curve
+    paired: bool = False  # pores are paired at random, and the narrower one sets the flow
+
+
+THEORIES = {
+    theory.name: theory
+    for theory in (
+        Theory("mualem", tortuosity=0.5, power=1, outer=2),
+        Theory("burdine", tortuosity=2),
+        Theory("purcell", tortuosity=0),
+        Theory("childs-collis-george", tortuosity=0, paired=True),
+        Theory("millington-quirk", tortuosity=4 / 3, paired=True),
+        Theory("kunze", tortuosity=1, paired=True),
+        Theory("averjanov", tortuosity=3.5, outer=0),
+        Theory("irmay", tortuosity=3, outer=0),
+    )
+}
+
+
+class DivergenceError(InputError):
+    """The curve has so many wide pores that a theory's integral is infinite at saturation."""
+
+    def __init__(self, theory: Theory, condition: str) -> None:
+        super().__init__(f"the {theory.name} integral diverges at saturation: it needs {condition}")
+
+
+def theory_named(name: str) -> Theory:
+    if name not in THEORIES:
+        raise InputError(f"unknown theory {name!r}; choose from {', '.join(THEORIES)}")
+    return THEORIES[name]

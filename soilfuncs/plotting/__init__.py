@@ -1,0 +1,16 @@
+"""Figures in one style. `style` and `curves` serve every notebook; each paper has a module of its own."""
+
+from .style import BLACK, COLOURS, GREY, LINES, MARKERS, label, legend_above, log_axis, panels, points
+
+__all__ = [
+    "BLACK",
+    "COLOURS",
+    "GREY",
+    "LINES",
+    "MARKERS",
+    "label",
+    "legend_above",
+    "log_axis",
+    "panels",
+    "points",
+]

@@ -1,0 +1,24 @@
+"""Retention curves: water content against suction."""
+
+from .brooks_corey import BrooksCorey
+from .curve import MODELS, Curve, Model, model_named
+from .durner import Durner
+from .kosugi import Kosugi
+from .reviewed import Brutsaert, King, Laliberte
+from .su_brooks import SuBrooks
+from .van_genuchten import VanGenuchten
+
+__all__ = [
+    "MODELS",
+    "BrooksCorey",
+    "Brutsaert",
+    "Curve",
+    "Durner",
+    "King",
+    "Kosugi",
+    "Laliberte",
+    "Model",
+    "SuBrooks",
+    "VanGenuchten",
+    "model_named",
+]

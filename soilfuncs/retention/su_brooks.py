@@ -1,0 +1,106 @@
+"""The retention function of Su (1976)."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import betainc, xlogy
+
+from ..checks import Array, InputError
+from ..conductivity.theories import DivergenceError, Theory
+from .curve import Model, softplus
+from .four_points import four_point_parameters
+from .parameters import parameter
+
+
+@dataclass(frozen=True)
+class SuBrooks(Model):
+    """h = h_f (Se / a.)^-m ((1 - Se) / b.)^(r m), with r = b/a and a. + b. = 1 (eqs 3-9 and 5-1).
+
+    `theta_r`, `theta_s` and `h_f` are Su's S_r, S_m and P_f. At r = 0 this is Brooks-Corey with lam = 1/m.
+    """
+
+    h_f: float = parameter(length=1)
+    m: float = parameter(starts=(0.05, 0.25, 1, 3, 8), bounds=(1e-4, 1e3))
+    b_over_a: float = parameter(closed=True, starts=(0.003, 0.1, 1, 10), bounds=(1e-6, 1e5))
+
+    key = "su"
+    label = "Su-Brooks"
+
+    @classmethod
+    def through_points(cls, h: ArrayLike, theta: ArrayLike, theta_s: float = 1.0) -> Self:
+        """The curve through four points (appendices B and C). Needs no starting guess."""
+        return cls(theta_s=theta_s, **four_point_parameters(h, theta, theta_s))
+
+    @property
+    def a(self) -> float:
+        """The range of water content below the matching point (h_f, theta_r + a)."""
+        return (self.theta_s - self.theta_r) / (1 + self.b_over_a)
+
+    @property
+    def b(self) -> float:
+        """The range of water content above the matching point."""
+        return self.a * self.b_over_a
+
+    @property
+    def _h_0(self) -> float:
+        """The factor in h = h_0 Se^-m (1 - Se)^(r m)."""
+        r = self.b_over_a
+        return self.h_f * np.exp(-self.m * (np.log1p(r) + xlogy(r, r / (1 + r))))
+
+    def inflection(self) -> tuple[float, float]:
+        """(h, theta) at the true inflection point: eqs 3-15 to 3-17, in a form that also holds at r = 1."""
+        r, m = self.b_over_a, self.m
+        g = 1 + m - r * m
+        se = (1 + m) / (g + np.sqrt(r * g)) if g > 0 else np.inf
+        if se >= 1 and r > 0:  # which happens just when r m >= 1
+            raise InputError(f"the curve has no inflection point: m b/a is {r * m:.3g}, and must be below 1")
+        return float(self._head(np.asarray(se))), float(self.theta_at(se))
+
+    def _head(self, se: Array) -> Array:
+        return self._h_0 * se**-self.m * (1 - se) ** (self.b_over_a * self.m)
+
+    def _log_saturation(self, h: Array) -> Array:
+        r = self.b_over_a
+        y, r = np.broadcast_arrays(np.log(h / self.h_f) / self.m + np.log1p(r) + xlogy(r, r / (1 + r)), r)
+        smooth = np.isfinite(y) & (r > 0)
+        log_se = np.array(np.minimum(-y, 0))  # exact for r = 0, and at both ends
+        log_se[smooth] = -softplus(-_logit(y[smooth], r[smooth]))
+        return log_se
+
+    def _slope(self, h: Array) -> Array:
+        """The inverse of eq 4-14."""
+        r, m, log_se = self.b_over_a, self.m, self._log_saturation(h)
+        se, drained = np.exp(log_se), np.abs(np.expm1(log_se))
+        if r == 0:
+            return se / (m * np.maximum(h, self.h_f)) * (h >= self.h_f)
+        return se ** (1 + m) * drained ** (1 - r * m) / (self._h_0 * m * (drained + r * se))
+
+    def _pore_fraction(self, se: Array, theory: Theory) -> Array:
+        """Eq 3-23 for Burdine's theory, and its like for Mualem's."""
+        p, rm, limit = theory.power, self.b_over_a * self.m, (1 + theory.paired) / theory.power
+        if rm >= limit:
+            raise DivergenceError(theory, f"m b/a below {limit:g}, and that is {rm:.3g}")
+        if theory.paired:
+            return super()._pore_fraction(se, theory)
+        return betainc(p * self.m + 1, 1 - p * rm, se)
+
+
+def _logit(y: Array, r: Array) -> Array:
+    """u = ln(Se / (1 - Se)) such that -ln Se + r ln(1 - Se) = y.
+
+    The left side falls with u and bends one way only, so Newton's method converges from any start.
+    """
+    u = np.where(y > 0, -y, -y / r)
+    todo = np.arange(u.size)
+    for _ in range(1000):
+        v, ratio = u[todo], r[todo]
+        tail = np.log1p(np.exp(-np.abs(v)))
+        wet, dry = np.maximum(-v, 0) + tail, np.maximum(v, 0) + tail  # -ln Se and -ln(1 - Se)
+        step = (wet - ratio * dry - y[todo]) / (np.exp(-dry) + ratio * np.exp(-wet))
+        u[todo] = v + step
+        todo = todo[np.abs(step) > 1e-8 * (1 + np.abs(v))]
+        if not todo.size:
+            return u
+    raise ArithmeticError("Su's retention function could not be inverted")

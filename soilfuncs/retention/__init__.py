@@ -3,7 +3,9 @@
 from .brooks_corey import BrooksCorey
 from .curve import MODELS, Curve, Model, model_named
 from .durner import Durner
+from .farrell_larson import FarrellLarson
 from .kosugi import Kosugi
+from .measured import MeasuredCurve
 from .reviewed import Brutsaert, King, Laliberte
 from .su_brooks import SuBrooks
 from .van_genuchten import VanGenuchten
@@ -14,9 +16,11 @@ __all__ = [
     "Brutsaert",
     "Curve",
     "Durner",
+    "FarrellLarson",
     "King",
     "Kosugi",
     "Laliberte",
+    "MeasuredCurve",
     "Model",
     "SuBrooks",
     "VanGenuchten",

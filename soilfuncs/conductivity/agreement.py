@@ -1,0 +1,74 @@
+"""How far a predicted conductivity curve lies from a measured one (Mualem 1976, eq 20)."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..checks import Array, InputError, positive, within
+
+if TYPE_CHECKING:
+    from ..retention import Curve
+
+STEPS = np.arange(1, 51) / 50  # Mualem's increment of 0.02 in Se
+
+
+def deviation(
+    curve: "Curve", se: ArrayLike, k_r: ArrayLike, theory: str = "mualem", tortuosity: float | None = None
+) -> float:
+    """D, the root mean square of ln(predicted K_r / measured K_r). D = 1 is a miss by a factor of e.
+
+    It is taken at Se = 1, 0.98, 0.96, ..., as far as the measurements reach on either side.
+    """
+    steps, measured = at_steps(se, k_r)
+    predicted = curve.relative_conductivity(steps, theory, tortuosity)
+    if not predicted.all():
+        raise InputError(f"D is infinite: {theory} predicts no flow at Se = {steps[predicted == 0].max():g}")
+    return float(np.sqrt(np.mean(np.log(predicted / measured) ** 2)))
+
+
+def at_steps(se: ArrayLike, k_r: ArrayLike) -> tuple[Array, Array]:
+    """The steps of Se that the measurements span, and K_r at each, with ln K_r linear between readings."""
+    se, log_k = _log_means(within("effective saturation", se, 0, 1), k_r)
+    steps = STEPS[(se[0] - 1e-9 <= STEPS) & (se[-1] + 1e-9 >= STEPS)]
+    if len(steps) < 2:
+        raise InputError(
+            f"D needs conductivities that span two steps of 0.02 in Se, not only {se[0]:.3g} to {se[-1]:.3g}"
+        )
+    return steps, np.exp(np.interp(steps, se, log_k))
+
+
+def matched(
+    curve: "Curve", k: ArrayLike, *, h: ArrayLike | None = None, theta: ArrayLike | None = None
+) -> tuple[Array, Array]:
+    """Conductivities measured against `h` or `theta`, as (Se, K_r) from dry to wet, ending at (1, 1).
+
+    K is scaled to 1 where the curve leaves saturation: interpolated there, or taken from the wettest reading
+    if none is that wet. Readings wetter than that point, or at or below theta_r, are left out.
+    """
+    if h is not None and theta is None:
+        x, log_k = _log_means(within("suction h", h), k)
+        full = curve.head(curve.theta_s)
+        if curve.saturation(full) < 1 - 1e-9:  # a measured curve that was full only at h = 0
+            full = np.array(0.0)
+        se = curve.saturation(x)
+    elif theta is not None and h is None:
+        x, log_k = _log_means(within("water content", theta, 0, 1), k)
+        full = np.array(curve.theta_s)
+        se = (x - curve.theta_r) / (curve.theta_s - curve.theta_r)
+    else:
+        raise InputError("give the conductivities against either h or theta")
+    kept = np.flatnonzero((se > 0) & (se < 1))
+    kept = kept[np.argsort(se[kept], kind="stable")]
+    return np.r_[se[kept], 1], np.r_[np.exp(log_k[kept] - np.interp(full, x, log_k)), 1]
+
+
+def _log_means(x: Array, k: ArrayLike) -> tuple[Array, Array]:
+    """Each distinct x in rising order, and the mean of ln k there."""
+    k = positive("measured conductivity", k)
+    if x.ndim != 1 or x.shape != k.shape or not x.size:
+        raise InputError(
+            f"conductivities and their states must be lists of one length, not {k.size} and {x.size}"
+        )
+    x, group, count = np.unique(x, return_inverse=True, return_counts=True)
+    return x, np.bincount(group, np.log(k)) / count

@@ -1,0 +1,41 @@
+"""The Childs and Collis-George theory as a sum over pore classes (Mualem 1976, eq 4)."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..checks import Array, InputError, positive
+from .theories import THEORIES, theory_named
+
+if TYPE_CHECKING:
+    from ..retention import Curve
+
+
+def class_sum(h: ArrayLike) -> Array:
+    """The sum of (2 (l - i) + 1) / h_i^2 over i = 1 ... l, for every l, not normalised.
+
+    `h` holds the suctions of classes of equal water content, driest first. Entry l - 1 of the result is for a
+    soil with its l finest classes full, so the last is for saturation. It takes linear time.
+    """
+    h = np.asarray(h, dtype=float)
+    if h.ndim != 1 or not h.size:
+        raise InputError("class_sum needs a list of one or more suctions")
+    positive("a class's suction", h[h != np.inf])  # an infinite suction is a class that carries nothing
+    if (h[1:] > h[:-1] * (1 + 1e-12)).any():
+        raise InputError("the classes must run from the driest (largest suction) to the wettest")
+    once = np.cumsum(h**-2.0)
+    return 2 * np.cumsum(once) - once
+
+
+def class_conductivity(curve: "Curve", classes: int, theory: str = "millington-quirk") -> tuple[Array, Array]:
+    """Se at the wet edge of each class, and K_r there by eq 4, with each suction read at mid-class."""
+    rule = theory_named(theory)
+    if not rule.paired:
+        paired = ", ".join(name for name, other in THEORIES.items() if other.paired)
+        raise InputError(f"{theory} is not a sum over pairs of classes; choose from {paired}")
+    if not (classes >= 1 and float(classes).is_integer()):
+        raise InputError(f"classes must be a whole number of at least 1, not {classes}")
+    se = np.arange(1, classes + 1) / classes
+    sums = class_sum(curve.head(curve.theta_at(se - 0.5 / classes)))
+    return se, se**rule.tortuosity * sums / sums[-1]

@@ -1,0 +1,116 @@
+"""A retention curve with no formula: Mualem's (1976) polygon through the readings, eqs 22-29."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..checks import Array, InputError, positive, within
+from ..conductivity.theories import Theory
+from . import readings
+from .curve import Curve
+
+
+@dataclass(frozen=True, init=False)
+class MeasuredCurve(Curve):
+    """Straight lines between readings (eq 26), and a Brooks-Corey tail beyond the driest one (eq A8).
+
+    `theta_r` and `lam` shape the tail. Either, if None, comes from Appendix 2, which fits the readings drier
+    than the inflection `theta_p`; by default that is where theta falls fastest with h.
+
+    Readings may come in any order. Those at one suction are averaged, and small reversals are levelled by
+    isotonic regression. Saturation is put at the largest suction where theta is still at its maximum; if
+    that is 0, where the integrals diverge, at the smallest positive suction. Readings of theta = 0 are left
+    to the tail. `suctions` and `water_contents` hold the corners that result, from wet to dry.
+    """
+
+    suctions: tuple[float, ...]
+    water_contents: tuple[float, ...]
+    theta_r: float
+    theta_s: float
+    lam: float
+
+    def __init__(
+        self,
+        h: ArrayLike,
+        theta: ArrayLike,
+        theta_r: float | None = None,
+        lam: float | None = None,
+        *,
+        theta_p: float | None = None,
+    ) -> None:
+        psi, water = readings.corners(h, theta)
+        if theta_r is not None and within("theta_r", theta_r) >= water[-1]:
+            raise InputError(f"theta_r ({theta_r:g}) must be below the driest water content ({water[-1]:g})")
+        if lam is not None:
+            positive("lam", lam)
+        limit = (
+            readings.inflection(psi, water) if theta_p is None else float(within("theta_p", theta_p, 0, 1))
+        )
+        theta_r, lam = readings.tail(psi, water, theta_r, lam, limit)
+        vars(self).update(
+            suctions=tuple(psi.tolist()),
+            water_contents=tuple(water.tolist()),
+            theta_r=theta_r,
+            theta_s=float(water[0]),
+            lam=lam,
+        )
+
+    @cached_property
+    def _corners(self) -> tuple[Array, Array]:
+        """h and Se from dry to wet, the direction in which the integrals run."""
+        return np.array(self.suctions[::-1]), self.effective(self.water_contents[::-1])
+
+    def _log_saturation(self, h: Array) -> Array:
+        psi, s = self._corners
+        polygon = np.where(h < psi[-1], 1.0, np.interp(h, psi[::-1], s[::-1]))
+        return np.log(polygon) + self.lam * np.log(psi[0] / np.maximum(h, psi[0]))
+
+    def _side(self, se: Array) -> np.ndarray:
+        """The corner at the dry end of the side that holds Se; 0 in the tail."""
+        return np.maximum(np.searchsorted(self._corners[1], se) - 1, 0)
+
+    def _head(self, se: Array) -> Array:
+        psi, s = self._corners
+        i, in_tail = self._side(se), se <= s[0]
+        share = (s[i + 1] - se) / np.where(in_tail, 1.0, s[i + 1] - s[i])
+        polygon = psi[i + 1] + share * (psi[i] - psi[i + 1])
+        return np.where(in_tail, psi[0] * (se / s[0]) ** (-1 / self.lam), polygon)
+
+    def _slope(self, h: Array) -> Array:
+        psi, s = self._corners
+        sides = np.r_[0, (np.diff(s) / -np.diff(psi))[::-1], 0]
+        in_tail = self.lam * self.saturation(h) / np.maximum(h, psi[0])
+        return np.where(h >= psi[0], in_tail, sides[np.searchsorted(psi[::-1], h, side="right")])
+
+    def _pore_fraction(self, se: Array, theory: Theory) -> Array:
+        """Eqs 27-29, exactly, and between the corners too."""
+        return self._pore_integral(se, theory) / self._pore_integral(np.array(1.0), theory)
+
+    def _pore_integral(self, se: Array, theory: Theory) -> Array:
+        psi, s = self._corners
+        order = 1 + theory.power / self.lam
+        plain, paired = _along_side(np.diff(s), psi[:-1], psi[1:], theory.power)
+        tail = s[0] / (order * psi[0] ** theory.power)
+        at_corner = np.cumsum(np.r_[tail, plain])
+
+        i, width = self._side(se), np.maximum(se - s[self._side(se)], 0)
+        rest, paired_rest = _along_side(width, psi[i], np.minimum(self._head(se), psi[i]), theory.power)
+        # In the tail the integral is a power of Se; on the polygon this factor is 1.
+        shrink = np.minimum(se / s[0], 1) ** (order + theory.paired)
+        if not theory.paired:
+            return shrink * (at_corner[i] + rest)
+        # Eq 24 is the integral of the unpaired integral, which keeps every term positive.
+        twice = np.cumsum(np.r_[tail * s[0] / (order + 1), np.diff(s) * at_corner[:-1] + paired])
+        return shrink * (twice[i] + width * at_corner[i] + paired_rest)
+
+
+def _along_side(width: Array, dry: Array, wet: Array, power: int) -> tuple[Array, Array]:
+    """The integrals of 1 / h^power and of (Se - s) / h^2 over a side on which h falls from `dry` to `wet`."""
+    x = 1 - wet / dry
+    short = x < 1e-3  # here the logarithm cancels, and its series takes over
+    g = np.where(
+        short, 1 / 2 + x / 3 + x**2 / 4 + x**3 / 5, (np.log(dry / wet) - x) / np.where(short, 1.0, x) ** 2
+    )
+    return width / dry * (1 + x * g if power == 1 else 1 / wet), (width / dry) ** 2 * g

@@ -1,0 +1,1 @@
+"""Analyses that belong to one paper: the tables behind its notebooks."""

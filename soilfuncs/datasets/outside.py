@@ -158,7 +158,7 @@ def _require(name: str) -> Path:
 def _cause(error: Exception) -> str:
     from requests import HTTPError, RequestException
 
-    if isinstance(error, HTTPError):
+    if isinstance(error, HTTPError) and error.response is not None:
         return f"the server answered {error.response.status_code}"
     if isinstance(error, RequestException):
         return "the connection failed or was cut off"

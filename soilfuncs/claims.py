@@ -13,10 +13,8 @@ from typing import Any
 import pandas as pd
 
 from .display import say, show_table, significant
-from .resources import DATA
+from .resources import CLAIM_COLUMNS, DATA, VERDICTS
 
-COLUMNS = ["notebook", "source", "claim", "published", "computed", "tolerance", "verdict", "note"]
-VERDICTS = ["reproduced", "differs", "not checkable"]
 BOUNDS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 
 
@@ -70,7 +68,7 @@ class Ledger:
             result = self._results.get(key, {"computed": "", "verdict": "not checkable"})
             basis = f"({claim['basis']})" if claim["tolerance"] and claim["basis"] else claim["basis"]
             rows.append(claim | result | {"tolerance": f"{claim['tolerance']} {basis}".strip()})
-        return pd.DataFrame(rows, index=list(self._claims), columns=COLUMNS)
+        return pd.DataFrame(rows, index=list(self._claims), columns=CLAIM_COLUMNS)
 
     def show(self) -> None:
         """Display the ledger, and raise `VerdictChanged` if it departs from the record."""

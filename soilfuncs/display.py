@@ -12,7 +12,8 @@ import pandas as pd
 from IPython.display import display
 from matplotlib.figure import Figure
 
-from .checks import InputError, InputWarning
+from .checks import InputWarning
+from .datasets.selection import choose_samples
 from .files import write_atomically
 from .resources import FIGURES_VARIABLE
 
@@ -79,13 +80,7 @@ def read_user_file(data_file: str, sample: object = None, **options: Any) -> pd.
     lines = [f"Warning: {line}" for line in table.attrs["warnings"]] + table.attrs["notes"]
     items = "".join(f"<li>{html.escape(line)}</li>" for line in lines)
     _show_html(f"<p>Read {html.escape(Path(data_file).name)}.</p><ul>{items}</ul>", "\n".join(lines))
-    if sample is None:
-        return table
-    if not (chosen := table["sample"] == str(sample)).any():
-        raise InputError(
-            f"no sample {str(sample)!r}; the file has {', '.join(table['sample'].unique()[:20])}"
-        )
-    return table[chosen]
+    return table if sample is None else choose_samples(table, [str(sample)])
 
 
 def _show_html(markup: str, text: str, **metadata: Any) -> None:

@@ -30,21 +30,26 @@ class Optimum:
 def optimise(problem: Problem, batch: Batch) -> Optimum:
     x, converged = _search(problem, batch)
     levels, rows = problem.linearise(batch, x, problem.high[:, None])
-    normal = gram(batch, rows)
-    n, p, cost = batch.counts, len(problem.free), normal[:, -1, -1]
-    covariance = np.where(n > p, cost / (n - p), np.nan)[:, None, None] * inverse(normal[:, :-1, :-1])
+    normal, spare = gram(batch, rows), batch.counts - len(problem.free)
+    variance = np.where(spare > 0, normal[:, -1, -1] / spare, np.nan)
+    covariance = variance[:, None, None] * inverse(normal[:, :-1, :-1])
+    return describe(problem, batch, np.vstack([levels, x]), covariance, rows[-1], converged)
 
-    coordinates = np.vstack([levels, x])
+
+@np.errstate(all="ignore")
+def describe(
+    problem: Problem, batch: Batch, coordinates: Array, covariance: Array, residual: Array, converged: Index
+) -> Optimum:
     values = {name: np.full(len(batch), problem.fixed.get(name, np.nan)) for name in problem.specs}
     stderr = {name: np.zeros(len(batch)) for name in problem.specs}
     for i, name in enumerate(problem.free):
         values[name] = problem.value(name, coordinates[i])
         stderr[name] = np.sqrt(covariance[:, i, i]) * (np.exp(coordinates[i]) if problem.is_log(name) else 1)
-
-    mean_square = np.maximum(cost / batch.moments[0], 1e-32)
+    n, p = batch.counts, len(problem.free)
+    mean_square = np.maximum(batch.sum(batch.weight * residual**2) / batch.moments[0], 1e-32)
     aicc = n * np.log(mean_square) + np.where(n > p + 1, 2 * p * n / (n - p - 1), np.inf)
     return Optimum(
-        values, stderr, coordinates, covariance, np.sqrt(batch.sum(rows[-1] ** 2) / n), aicc, converged
+        values, stderr, coordinates, covariance, np.sqrt(batch.sum(residual**2) / n), aicc, converged
     )
 
 

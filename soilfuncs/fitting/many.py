@@ -34,7 +34,7 @@ def fit_many(
     each model, lowest AICc first. A `weight` column is used if `weights` is not given, and `attrs["weights"]`
     says which were. `intervals` adds `<name>_low` and `<name>_high`, the 95% confidence interval.
     """
-    problems = _problems(model, fixed or {})
+    problems = problems_for(model, fixed or {})
     if absent := [name for name in ("sample", "h", "theta") if name not in table]:
         raise InputError(
             f"the table has no column {absent[0]!r}; it has {', '.join(map(str, table.columns))}"
@@ -68,7 +68,7 @@ def fit_many(
     return result
 
 
-def _problems(model: str, fixed: Mapping[str, float]) -> list[Problem]:
+def problems_for(model: str, fixed: Mapping[str, float]) -> list[Problem]:
     if model != "all":
         return [Problem(model_named(model), fixed)]
     models = [model for model in MODELS.values() if not model.historic]

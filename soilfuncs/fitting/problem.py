@@ -56,7 +56,7 @@ class Problem:
         return values["theta_r"] + (values["theta_s"] - values["theta_r"]) * self.saturation(h, values)
 
     def levels(self, batch: Batch, se: Array, values: dict[str, Any]) -> tuple[Array, Array, Array]:
-        """The exact optimum of theta_r and theta_s in 0 <= theta_r <= theta_s <= 1, and its sum of squares."""
+        """The exact optimum in 0 <= theta_r <= theta_s <= 1, and its sum of squares."""
         (w, y, yy), weighted = batch.moments, batch.weight * se
         s, ss, sy = batch.sum(weighted), batch.sum(weighted * se), batch.sum(weighted * batch.theta)
         dd, ds, dy = w - 2 * s + ss, s - ss, y - sy  # the like sums for d = 1 - Se

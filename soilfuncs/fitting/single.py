@@ -108,7 +108,10 @@ def fit(
     batch = Batch.sorted(np.zeros(h.size, dtype=int), h, theta, weight)
     if refused := refusals(problem, batch):
         raise InputError(refused[0])
-    optimum = optimise(problem, batch)
+    return result_of(problem, batch, optimise(problem, batch), weighting)
+
+
+def result_of(problem: Problem, batch: Batch, optimum: Optimum, weighting: str) -> FitResult:
     if is_flat(optimum)[0]:
         raise InputError(NO_FALL)
     return FitResult(

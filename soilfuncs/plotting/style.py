@@ -6,6 +6,7 @@ from typing import Any, Literal
 import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 from numpy.typing import ArrayLike
 
@@ -24,7 +25,7 @@ mpl.rcParams.update(
         "axes.titlelocation": "left",
         "axes.spines.top": False,
         "axes.spines.right": False,
-        "axes.prop_cycle": mpl.rcsetup.cycler(color=COLOURS),
+        "axes.prop_cycle": cycler(color=COLOURS),
         "legend.frameon": False,
         "legend.fontsize": 9,
         "lines.linewidth": 1.5,
@@ -59,7 +60,7 @@ def points(ax: Axes, x: ArrayLike, y: ArrayLike, series: int | None = None, **op
     """Measurements, as open markers: black, or in the colour and shape of a numbered series."""
     colour = BLACK if series is None else COLOURS[series % len(COLOURS)]
     marker = MARKERS[(series or 0) % len(MARKERS)]
-    defaults = {
+    defaults: dict[str, Any] = {
         "linestyle": "none",
         "marker": marker,
         "color": colour,
@@ -87,11 +88,11 @@ def log_axis(ax: Axes, which: Literal["x", "y"]) -> None:
 
 def legend_above(figure: Figure, columns: int = 4) -> None:
     """One legend for all panels, outside them so that it covers no data."""
-    entries = {}
+    entries: dict[str, Any] = {}
     for ax in figure.axes:
         handles, labels = ax.get_legend_handles_labels()
         entries.update(zip(labels, handles, strict=True))
-    figure.legend(entries.values(), entries.keys(), loc="outside upper center", ncols=columns)
+    figure.legend(list(entries.values()), list(entries), loc="outside upper center", ncols=columns)
 
 
 def label(name: object, width: int = 36) -> str:

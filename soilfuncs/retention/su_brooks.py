@@ -63,10 +63,10 @@ class SuBrooks(Model):
 
     def _log_saturation(self, h: Array) -> Array:
         r = self.b_over_a
-        y, r = np.broadcast_arrays(np.log(h / self.h_f) / self.m + np.log1p(r) + xlogy(r, r / (1 + r)), r)
+        y = np.asarray(np.log(h / self.h_f) / self.m + np.log1p(r) + xlogy(r, r / (1 + r)))
         smooth = np.isfinite(y) & (r > 0)
         log_se = np.array(np.minimum(-y, 0))  # exact for r = 0, and at both ends
-        log_se[smooth] = -softplus(-_logit(y[smooth], r[smooth]))
+        log_se[smooth] = -softplus(-_logit(y[smooth], np.broadcast_to(r, y.shape)[smooth]))
         return log_se
 
     def _slope(self, h: Array) -> Array:

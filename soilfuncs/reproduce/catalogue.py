@@ -1,0 +1,121 @@
+"""The notebooks and their parameters."""
+
+import ast
+import json
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ..checks import InputError
+from ..files import write_atomically
+from ..resources import NOTEBOOKS
+
+PAPERS = {
+    "su": "Su (1976)",
+    "mualem": "Mualem (1976)",
+    "qazi": "Qazi (1970)",
+    "corey": "Corey, Corey and Brooks (1965)",
+    "zimmerman": "Zimmerman and Bodvarsson (1989)",
+}
+TEXT_PARAMETERS = {"data_file", "sample", "sheet", "columns"}  # a sample called 1.10 is not the number 1.1
+
+
+class Setting(NamedTuple):
+    default: Any
+    comment: str
+
+
+@dataclass(frozen=True)
+class Notebook:
+    path: Path
+    title: str
+    question: str
+    parameters: dict[str, Setting]
+    needs_outside_data: bool
+
+    @property
+    def name(self) -> str:
+        return self.path.stem
+
+    @property
+    def paper(self) -> str:
+        return PAPERS.get(self.name.split("_")[0], "")
+
+    @classmethod
+    def open(cls, path: Path) -> "Notebook":
+        try:
+            document = json.loads(path.read_bytes())
+            cells = [(cell, "".join(cell["source"])) for cell in document["cells"]]
+            settings = [text for cell, text in cells if "parameters" in cell["metadata"].get("tags", [])]
+            opening = next((text for cell, text in cells if cell["cell_type"] == "markdown"), path.stem)
+            title, question, *_ = *opening.split("\n\n"), ""
+            needs = document["metadata"].get("soilfuncs", {}).get("needs_outside_data", False)
+            return cls(
+                path, title.strip("# \n"), " ".join(question.split()), _settings("\n".join(settings)), needs
+            )
+        except (OSError, ValueError, KeyError, TypeError, SyntaxError) as error:
+            raise InputError(f"cannot open the notebook {path}: {error}") from error
+
+    def parse(self, name: str, text: str) -> Any:
+        """A value typed on the command line, as the kind of thing that the parameter's default is."""
+        default = self.parameters[name].default
+        if name in TEXT_PARAMETERS or isinstance(default, str):
+            return text
+        try:
+            value = ast.literal_eval({"true": "True", "false": "False"}.get(text, text))
+        except (ValueError, SyntaxError):
+            value = text
+        if isinstance(default, list):
+            value = list(value) if isinstance(value, list | tuple) else [value]
+        if default is not None and _kind(value) != _kind(default):
+            raise InputError(f"{name} must be like its default, {default!r}, not {text!r}")
+        return value
+
+
+def _kind(value: Any) -> object:
+    if isinstance(value, list | tuple):
+        return frozenset(map(_kind, value))
+    return float if type(value) is int else type(value)
+
+
+def _settings(source: str) -> dict[str, Setting]:
+    lines, settings = source.splitlines(), {}
+    for node in ast.parse(source).body:
+        if isinstance(node, ast.Assign) and isinstance(node.targets[0], ast.Name):
+            try:
+                default = ast.literal_eval(node.value)
+            except ValueError:  # an edited copy may compute its default
+                default = None
+            comment = lines[(node.end_lineno or node.lineno) - 1].partition("  #")[2]
+            settings[node.targets[0].id] = Setting(default, comment.strip())
+    return settings
+
+
+def notebooks(*names: str) -> list[Notebook]:
+    """The named notebooks, each one of ours or the path of a file; with no names, all of ours."""
+    order = {prefix: i for i, prefix in enumerate(PAPERS)}
+    paths = sorted(NOTEBOOKS.glob("*.ipynb"), key=lambda path: (order.get(path.stem.split("_")[0], 99), path))
+    ours = {path.stem: path for path in paths}
+    chosen: dict[str, Path] = {}
+    for name in names or ours:
+        path = (
+            Path(name)
+            if name.endswith(".ipynb") and Path(name).is_file()
+            else ours.get(name.removesuffix(".ipynb"))
+        )
+        if path is None:
+            raise InputError(f"there is no notebook {name!r}; choose from {', '.join(ours)}, or give a file")
+        if chosen.setdefault(path.stem, path) != path:
+            raise InputError(f"two notebooks are called {path.stem}; rename one")
+    return [Notebook.open(path) for path in chosen.values()]
+
+
+def copy_notebooks(folder: Path) -> dict[Path, bool]:
+    """Copy our notebooks into a folder, and say for each whether it was written. None is overwritten."""
+    written = {}
+    for notebook in notebooks():
+        target = folder / notebook.path.name
+        written[target] = not (target.exists() or target.is_symlink())
+        if written[target]:
+            write_atomically(target, notebook.path.read_bytes())
+    return written

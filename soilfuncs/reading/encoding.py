@@ -1,0 +1,65 @@
+"""Bytes to UTF-8."""
+
+import codecs
+import re
+
+from ..checks import InputError
+from .labels import MEASURED, label
+from .report import Report
+
+MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+# Which of every four bytes are zero, where a wide encoding holds digits and has no byte-order mark.
+ZEROS = {"0101": "utf-16-le", "1010": "utf-16-be", "0111": "utf-32-le", "1110": "utf-32-be"}
+CODE_PAGES = "cp1252 cp1250 cp1251 cp1253 cp1254 gb18030 cp932 cp949 big5 mac_roman cp850 cp437 koi8_r"
+
+
+def to_utf8(data: bytes, report: Report) -> bytes:
+    encoding = next((name for mark, name in MARKS.items() if data.startswith(mark)), None)
+    head = data[:4096]
+    zeros = "".join(str(int(2 * head[i::4].count(0) > len(head[i::4]))) for i in range(4))
+    if encoding := encoding or ZEROS.get(zeros):
+        try:
+            data = data.decode(encoding).encode()
+        except UnicodeError as error:
+            raise InputError(f"the file starts as {encoding} text but is damaged or cut off") from error
+    data = data.removeprefix(codecs.BOM_UTF8).rstrip(b"\0\x1a")  # padding, and the end mark of DOS
+    if control := re.search(rb"[\0-\x08\x0e-\x19]", data):
+        line = data.count(b"\n", 0, control.start()) + 1
+        raise InputError(f"the file is neither text nor a workbook: line {line} holds binary data")
+    if data.isascii() or _decode(data, "utf-8") is not None:
+        return data
+    encoding = _code_page(data)
+    report.note(f"The file is not UTF-8, and was read as {encoding}. If names look wrong, save it as UTF-8.")
+    return data.decode(encoding, errors="replace").encode()
+
+
+def _code_page(data: bytes) -> str:
+    """The code page in which the most headers make sense. A few words are too little for statistics alone."""
+    sample = b"\n".join([line for line in data[:200_000].splitlines() if not line.isascii()][:50])[:5000]
+    candidates = CODE_PAGES.split()
+    if re.search(rb"[\x80-\xff]{4}", sample):  # whole words outside ASCII: not a Western language
+        from charset_normalizer import from_bytes
+
+        if guess := from_bytes(sample, cp_isolation=candidates).best():
+            candidates.insert(0, guess.encoding)
+
+    def sense(encoding: str) -> int:
+        if (text := _decode(sample, encoding)) is None:
+            return -1
+        labels = [label(cell) for cell in re.split("[,;\t\n|]", text) if not cell.isascii()]
+        understood = [item for item in labels if item.role and not item.unknown_unit]
+        return sum(item.named + (item.role in MEASURED) + bool(item.unit) for item in understood)
+
+    return max(candidates, key=sense)
+
+
+def _decode(data: bytes, encoding: str) -> str | None:
+    try:
+        return data.decode(encoding)
+    except UnicodeError:
+        return None

@@ -1,0 +1,81 @@
+"""What the lines of text around a table state: a name, a branch, a unit, a density."""
+
+import re
+
+from .. import units
+from .grid import IS_NUMBER
+from .labels import PARSERS, Label, label
+from .numerals import number
+from .vocabulary import branch_of, meanings, tokens, without
+
+_GENERIC = re.compile(
+    r"(?i)swrc|swcc|wrc|hcc|curves?|retention|data|main|branch|(sheet|tabelle|feuil|hoja) ?\d*"
+)
+
+
+def _pairs(lines: list[str]) -> list[tuple[Label, str]]:
+    matches = (re.match(r"([^:=\t]+)[:=\t]+\s*([^\t]+)\t?([^\t]*)", line) for line in lines)
+    return [(label(match[1].strip()), "\t".join(match.group(2, 3)).strip()) for match in matches if match]
+
+
+def stated_name(lines: list[str]) -> str:
+    """From "Sample name: A1" or "Soil sample = A1"; a sample's name goes before a soil's."""
+    found = [(key, value) for key, value in _pairs(lines) if key.role == "sample" and not key.rest and value]
+    found = [pair for pair in found if re.search("(?i)sample|probe|muestra|amostra", pair[0].text)] or found
+    return found[-1][1].partition("\t")[0] if found else ""
+
+
+def stated_branch(lines: list[str]) -> str | None:
+    """From "Branch: wetting" or a short title, but not from a sentence that happens to say so."""
+    values = [value for key, value in _pairs(lines) if key.role in ("branch", "key")]
+    short = [line for line in lines if len(tokens(line)) <= 4 and not re.search("[:=]", line)]
+    return next(filter(None, map(branch_of, reversed(short + values))), None)
+
+
+def stated_value(lines: list[str], role: str) -> tuple[Label, float] | None:
+    """From "Bulk density (g/cm3): 1.4" or "Ks = 30 cm/d"."""
+    for key, value in reversed(_pairs(lines)):
+        amount, *after = value.split(maxsplit=1) or [""]
+        if key.role == role and not key.rest and IS_NUMBER(amount):
+            return label(f"{key.text} ({after[0]})") if after else key, number(amount)
+    return None
+
+
+def stated_unit(lines: list[str], role: str) -> Label | None:
+    """From "suction in kPa", "Water content: g/g" or "Units: hPa, %"."""
+    found = {}
+    for line in lines[-50:]:
+        parts = re.split(r"[,;\t]|\s(?:and|vs\.?|versus|at)\s", re.sub(r"[:=]\s*", " ", line[:500]))
+        about_units = any(meaning == "unit" for meaning, _ in meanings(line[:500], "headers"))
+        for part in parts:
+            part = without(part, [span for meaning, span in meanings(part, "headers") if meaning == "unit"])
+            item = label(
+                part + ")" * (part.count("(") - part.count(")")) + "]" * (part.count("[") - part.count("]"))
+            )
+            telling = role == "h" and not units.is_length(item.unit)
+            named = item.named and len(tokens(item.rest)) <= 3 and not (item.unit == "pF" and item.rest)
+            if (
+                item.role == role
+                and item.at is None
+                and (about_units or named or (telling and not item.rest))
+            ):
+                if PARSERS[role](item.unit) or item.basis in ("mass", "saturation") and not item.rest:
+                    found[item.unit.lower(), item.basis] = item
+    return found.popitem()[1] if len(found) == 1 else None
+
+
+def title(lines: list[str]) -> str:
+    """The line that best names a block of rows."""
+    lines = [line for line in lines if re.search(r"\w", line)]
+    naming = [line for line in lines if label(line).role in ("sample", "key")]
+    return own_part((naming or lines or [""])[-1].replace("\t", " "))
+
+
+def own_part(text: str) -> str:
+    """A title or a sheet's name, less the words that name a branch or a quantity."""
+    spans = [span for meaning, span in meanings(text, "branches", "headers") if meaning in _NOT_A_NAME]
+    spans += [word.span() for word in tokens(text) if _GENERIC.fullmatch(word[0]) or word[0] == "K"]
+    return "" if _GENERIC.fullmatch(text) else without(text, spans) if spans else text
+
+
+_NOT_A_NAME = ("drying", "wetting", "h", "water", "volume", "k")

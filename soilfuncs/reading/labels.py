@@ -1,0 +1,215 @@
+"""What one header says: the quantity, its unit, and whatever else is in it."""
+
+import math
+import re
+import unicodedata
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+from .. import units
+from .vocabulary import Span, branch_of, meanings, tokens, without
+
+MEASURED = ("h", "water", "k")
+UNITS = {"h": units.head_unit, "k": units.k_unit, "k_sat": units.k_unit, "density": units.density_unit}
+PARSERS = UNITS | {"water": units.water_unit}
+# Symbols that count only as the first word of a header with no other meaning.
+SYMBOLS = {"h": "h", "k": "k", "p": "h", "w": "mass", "s": "saturation", "se": "saturation"}
+SYMBOLS |= {"sw": "saturation", "sr": "saturation", "sm": "water", "hm": "h", "wv": "volume", "ug": "mass"}
+WATER_WORDS = {"water", "volume", "mass", "saturation"}
+
+_BRACKET = re.compile(r"\((?:[^()]|\([^()]*\))*\)|\[[^\[\]]*\]|\{[^{}]*\}")
+_AMOUNT = r"(\d+/\d+|\d+(?:[.,_p]\d+)?(?:e[-+]?\d+)?|\.\d+)"
+_PRESSURE = r"([khm]?pa|[mc]?bars?|atm|psi|j/kg|[cm]?m(?:[ _]?(?:h2o|ws|wc))?)"
+_AT = re.compile(rf"{_AMOUNT}[ _.(\[-]*{_PRESSURE}(?![a-z\d/])[)\]]?|(pf)[ _=.]*?(-?){_AMOUNT}", re.I)
+_OF = re.compile(r"([ht]-[hkt])\(([hkt])\)", re.I)  # "t-h(t)": the θ column of the θ(h) pairs
+
+
+@dataclass(frozen=True)
+class Label:
+    text: str
+    role: str | None = None  # one of MEASURED, or k_sat, density, theta_s, sample, key, branch, unit, ...
+    unit: str = ""  # as stated, known or not
+    basis: str | None = None  # volume, mass or saturation for water; relative for k
+    base: float | None = None  # of the logarithm
+    at: float | None = None  # the suction that a column stands for, as in "θ at 33 kPa"
+    at_unit: str = ""
+    rest: str = ""  # the words that mean nothing to us: perhaps a sample's name
+    branch: str | None = None
+    mean: bool = False
+    named: bool = False  # known by a word, not only by a symbol or a unit
+    pair: str = ""  # columns that belong together share this
+
+    @property
+    def unknown_unit(self) -> bool:
+        return bool(self.unit) and self.role in PARSERS and not PARSERS[self.role](self.unit)
+
+
+def is_unit(text: str) -> bool:
+    return any(parse(text) for parse in PARSERS.values())
+
+
+@lru_cache(maxsize=65536)
+def label(text: str, role: str | None = None) -> Label:
+    """Understand a header. A given `role` is taken on trust, and the unit is sought for that quantity."""
+    name = unicodedata.normalize("NFKC", text[:200]).strip("#!/ ").replace("−", "-")
+    if match := _OF.fullmatch(name):
+        symbol = match[2].lower().replace("t", "theta")
+        return replace(label(symbol, role), text=text, pair=match[1].lower(), named=True)
+    name, at, at_unit = _cut_suction(name) if role != "h" else (name, None, "")
+    name = re.sub(r"(?i)(?<![a-z])(log|lg|ln)[ _]?(?:10)?(?!\d)(?=[hk]\b|[hk]_|[^a-z]|$)", r"\1 ", name)
+    name, stated = _cut_brackets(name)
+    words = list(meanings(name, "headers", "qualifiers", "branches"))
+    words += _symbol(name, words)
+    role = role or _role({meaning for meaning, _ in words}, stated)
+    unit, span = _unit(name, stated, role)
+    role = role or _role_of_unit(unit)
+    words = [(meaning, where) for meaning, where in words if not span[0] <= where[0] < span[1]]
+    found = {meaning for meaning, _ in words}
+    # A word such as "sample" or "plot" in a measurement's header is part of that sample's name.
+    naming = {"sample", "key"} if role in MEASURED else set()
+    rest = without(name, [span, *(where for meaning, where in words if meaning not in naming)])
+    if not any(meaning not in naming for meaning, _ in meanings(rest, "headers")) and _only_words(rest):
+        rest = ""
+    rest = " ".join([rest, *(part for part in stated if part != unit and not is_unit(part))]).strip()
+    if role == "water" and at is None and ("saturated" in found or _is_theta_s(found, rest)):
+        role = "theta_s"
+    elif role == "water" and rest.lower() in ("r", "res", "fc", "pwp", "wp", "i", "init", "initial"):
+        role = "other"
+    return Label(
+        text,
+        "k_sat" if role == "k" and rest == "0" else role,
+        unit,
+        _basis(found, role, unit),
+        10.0 if "log10" in found else math.e if "ln" in found else None,
+        at,
+        at_unit,
+        rest,
+        branch_of(name),
+        "mean" in found,
+        any(meaning not in ("filler", "log10") for meaning, _ in meanings(name, "headers")),
+    )
+
+
+def _only_words(rest: str) -> bool:
+    """Whether this is just "soil" or "field", as in "soil water content"."""
+    return not without(rest, [span for _, span in meanings(rest, "headers")])
+
+
+def _is_theta_s(found: set[str], rest: str) -> bool:
+    return rest.lower() == "s" or {"volume", "saturation"} <= found
+
+
+def _cut_suction(name: str) -> tuple[str, float | None, str]:
+    if not (match := _AT.search(name)) or re.search(r"\d\s*(-|–|to)\s*$", name[: match.start()]):
+        return name, None, ""
+    top, _, bottom = re.sub("[,_pP]", ".", match[1] or match[5]).partition("/")
+    value = float(top) / (float(bottom or 1) or math.nan)
+    rest = (
+        re.sub(r"[(\[][\s-]*[)\]]?(?=\s*$|\s*[(\[])", " ", name[: match.start()] + " ") + name[match.end() :]
+    )
+    return rest, -value if match[4] else value, match[2] or "pF"
+
+
+def _cut_brackets(name: str) -> tuple[str, list[str]]:
+    """Take out what stands in brackets, unless it is made of known words, as in "Suction (ψ)"."""
+    stated = []
+
+    def cut(match: re.Match[str]) -> str:
+        inner = match[0][1:-1].strip()
+        before = name[: match.start()].strip()
+        if before and re.fullmatch("(?i)h|θ|theta|ψ|pf", inner) and re.search("(?i)(k|θ|theta)$", before):
+            return " "  # K(h)
+        if is_unit(inner) and inner.lower() != "theta":
+            stated.append(inner)
+            return " "
+        known = [span for _, span in meanings(inner, "headers", "qualifiers", "branches")]
+        if (
+            not before
+            or before.lower() in ("log", "lg", "ln")
+            or without(inner, known).lower() in ("", *"hkw")
+        ):
+            return f" {inner} "
+        stated.append(inner)
+        return " "
+
+    return _BRACKET.sub(cut, name), stated
+
+
+def _symbol(name: str, words: list[tuple[str, Span]]) -> list[tuple[str, Span]]:
+    logs = {span for meaning, span in words if meaning in ("log10", "ln", "mean")}
+    parts = [token for token in tokens(name) if token.span() not in logs]
+    found = {meaning for meaning, _ in words}
+    if found & {"h", "k", *WATER_WORDS}:  # "Suction h": the symbol adds nothing, but is no stray word
+        repeats = {"h": {"h"}, "p": {"h"}, "k": {"k"}, "w": {"water", "mass"}, "s": {"saturation"}}
+        return [("filler", part.span()) for part in parts if repeats.get(part[0].lower(), set()) & found]
+    if not parts or not (meaning := SYMBOLS.get(parts[0][0].lower())) or found & {"k_sat", "relative"}:
+        return []
+    after = name[parts[0].end() :].strip(" _,/-")
+    alone = not after or is_unit(after) or branch_of(after)
+    return [(meaning, parts[0].span())] if alone or parts[0][0].lower() in "hk" else []
+
+
+def _role(found: set[str], stated: list[str]) -> str | None:
+    if "derived" in found and not found & {"key", "sample"}:
+        return "derived"
+    if "other" in found:
+        return "other"
+    if found & {"k", "k_sat", "relative"}:
+        return "k_sat" if found & {"k_sat", "saturated", "saturation"} and "ratio" not in found else "k"
+    if "unit" in found:
+        return "unit"
+    water = bool(found & WATER_WORDS)
+    if water and "h" in found:  # "water potential", but "pressure plate water content (%)"
+        water = "volume" in found or any(unit != "-" and units.water_unit(unit) for unit in stated)
+    if water:
+        return "water"
+    order = ("h", "density", "branch", "derived", "note", "key", "sample")
+    if "sample" in found and "key" in found and not stated:
+        return "sample"
+    return next((role for role in order if role in found), None)
+
+
+def _unit(name: str, stated: list[str], role: str | None) -> tuple[str, Span]:
+    """The unit and its place in the name: from brackets, else the longest run of words that is one."""
+    if role is not None and role not in PARSERS:
+        return (stated[-1] if stated else ""), (0, 0)
+    parse = PARSERS[role] if role else _role_of_unit
+    parts = tokens(name)[:12]
+    if role == "h" and (pf := next((part for part in parts if part[0].lower() == "pf"), None)):
+        return "pF", pf.span()
+    if known := [unit for unit in stated if parse(unit)]:
+        return known[-1], (0, 0)
+    spans = [(first.start(), last.end()) for i, first in enumerate(parts) for last in parts[i:]]
+    for start, end in sorted(spans, key=lambda span: (span[0] - span[1], -span[0])):
+        text = name[start:end]
+        if text.lower() in ("in", "psi", "1") or not parse(text):
+            continue
+        water = units.water_unit(text) if role in ("water", None) else None
+        scaled = water.factor if water else True
+        whole = end == parts[-1].end() or role == "h" or water
+        if scaled and whole and (role or len(text) > 2 or text in ("%", "cm", "mm")):
+            return text, (start, end)
+    return next((unit for unit in reversed(stated) if unit.strip("-") and role), ""), (0, 0)
+
+
+def _role_of_unit(unit: str) -> str | None:
+    if units.head_unit(unit):
+        return "h"
+    if unit not in ("-", "1", "/") and units.water_unit(unit):
+        return "water"
+    if units.density_unit(unit):
+        return "density"
+    return "k" if re.search(r"/|-1|per|[ _]", units.fold(unit)) and units.k_unit(unit) else None
+
+
+def _basis(found: set[str], role: str | None, unit: str) -> str | None:
+    if role == "k":
+        return "relative" if found & {"relative", "ratio"} or unit in ("-", "%") else None
+    stated = units.water_unit(unit)
+    if "saturation" in found and role == "water":
+        return "saturation"
+    if stated and stated.basis:
+        return stated.basis
+    if found & {"mass", "by_mass"}:
+        return "mass"
+    return "volume" if found & {"volume", "by_volume"} else None

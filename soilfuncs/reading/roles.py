@@ -1,0 +1,136 @@
+"""Columns to roles: by the user's word, else by name, else by unit."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from .. import units
+from ..checks import InputError
+from .grid import EMPTY, NUMBER, TEXT
+from .labels import MEASURED, Label, label
+from .numerals import numbers
+from .options import Options
+from .report import Report, names, quote
+from .tables import Table
+
+OWN_NAMES = {"theta": "water", "bulk_density": "density"}
+QUANTITIES = {"h": "suction", "water": "water content", "k": "conductivity"}
+
+
+class NoCurve(InputError):
+    """A table lacks the columns of a curve. Another table of the same file may have them."""
+
+
+def missing(table: Table, what: str) -> NoCurve:
+    where = f" in sheet {table.body.sheet!r}" if table.body.sheet else ""
+    found = names((table.name(i) for i in np.flatnonzero(table.body.kinds.any(axis=0))), 30)
+    return NoCurve(
+        f"{what}{where}; the columns are {found}. Say which is which, by name or by number from 1, "
+        "with --columns h=NAME,theta=NAME,k=NAME,sample=NAME"
+    )
+
+
+def assign(table: Table, options: Options, report: Report) -> list[Label]:
+    """A label for each column. Where several claim one role, only the best founded keep it."""
+    labels = [label(name) for name in table.names]
+    chosen = {
+        column: OWN_NAMES.get(role, role)
+        for role, given in options.columns.items()
+        for name in given
+        for column in _find(table, name)
+    }
+    taken = {OWN_NAMES.get(role, role) for role in options.columns}
+    numbers, texts = (table.body.kinds >= NUMBER).sum(axis=0), (table.body.kinds == TEXT).sum(axis=0)
+    for i, item in enumerate(labels):
+        quantity = item.role in (*MEASURED, "density", "k_sat", "theta_s")
+        if i in chosen:
+            labels[i] = replace(label(item.text, chosen[i]), named=True)
+        elif item.role in taken or (item.role == "key" and "sample" in taken):
+            labels[i] = replace(item, role="other")
+        elif not numbers[i] and (quantity or not texts[i]) and not _has_units_in_cells(table, i):
+            labels[i] = replace(item, role=None if texts[i] else "empty")
+    for role in set(MEASURED) - taken:
+        _keep_best(labels, role)
+    _brackets_as_names(labels)
+    if not any(table.names):
+        _guess(table, labels, taken, report)
+    for item in labels:
+        if item.role in QUANTITIES and _rank(item) == 1 and item.text:
+            report.warn(f"{quote(item.text)} was taken as {QUANTITIES[item.role]} because of its unit alone.")
+    return labels
+
+
+def _find(table: Table, name: str) -> list[int]:
+    def plain(text: str) -> str:
+        return re.sub(r"\s", "", units.fold(text))
+
+    for simplify in (str, plain, lambda text: plain(re.sub(r"[(\[].*", "", text))):
+        if found := [i for i, text in enumerate(table.names) if text and simplify(text) == simplify(name)]:
+            return found
+    if "+" in name:
+        return [column for part in name.split("+") for column in _find(table, part.strip())]
+    if (match := re.fullmatch(r"(?:column )?(\d{1,6})", name)) and 0 < int(match[1]) <= len(table.names):
+        return [int(match[1]) - 1]
+    raise missing(table, f"there is no column {quote(name)}")
+
+
+def _has_units_in_cells(table: Table, column: int) -> bool:
+    cells = table.body.cells[:20, column][table.body.kinds[:20, column] != EMPTY].tolist()
+    return bool(cells) and all(re.match(r"(?i)(pf)?[-−+. ]*\d", cell) for cell in cells)
+
+
+def _rank(item: Label) -> int:
+    """3: a name. 2: a symbol, a telling unit, or a name in a strange unit. 1: a unit that anything may have."""
+    if item.named:
+        return 2 if item.unknown_unit else 3
+    has_symbol = label(item.text.replace(item.unit, "") if item.unit else item.text).role == item.role
+    if has_symbol:
+        return 0 if item.unknown_unit and item.role != "h" and "/" not in item.unit else 2 if item.rest else 3
+    water = units.water_unit(item.unit) if item.role == "water" else None
+    vague = units.is_length(item.unit) or item.role == "k" or (water and not water.basis)
+    return 1 if vague else 2
+
+
+def _keep_best(labels: list[Label], role: str) -> None:
+    rivals = {i: item for i, item in enumerate(labels) if item.role == role and item.at is None}
+    ranks = {i: _rank(item) for i, item in rivals.items()}
+    if role == "water":  # by volume if the table has it, since that needs no density
+        order = {"volume": 2, None: 1, "mass": 0, "saturation": -1}
+        if any(item.basis == "volume" or item.named for item in rivals.values()):
+            ranks |= {i: 3 for i, item in rivals.items() if item.basis == "volume" and not item.unknown_unit}
+        ranks = {i: 10 * rank + (order[rivals[i].basis] if rank > 1 else 0) for i, rank in ranks.items()}
+    elif role == "k":  # a speed is as likely to be rain or a flux
+        ranks = {i: 0 if rank == 1 and rivals[i].rest else rank for i, rank in ranks.items()}
+        ranks = {i: rank and 2 * rank - (rivals[i].basis == "relative") for i, rank in ranks.items()}
+    for i, rank in ranks.items():
+        if rank < max(ranks.values()) or not rank:
+            labels[i] = replace(rivals[i], role="spare" if rivals[i].named or role == "h" else None)
+
+
+def _brackets_as_names(labels: list[Label]) -> None:
+    """In "θ (A)", "θ (B)" the brackets hold names, not units."""
+    water = {i: item for i, item in enumerate(labels) if item.role == "water"}
+    if len({item.unit for item in water.values() if item.unknown_unit}) == len(water) > 1:
+        for i, item in water.items():
+            labels[i] = replace(item, unit="", rest=f"{item.rest} {item.unit}".strip())
+
+
+def _guess(table: Table, labels: list[Label], taken: set[str], report: Report) -> None:
+    """With no header, two columns of numbers are suction and water content."""
+    free = [i for i in table.numeric() if labels[i].role is None]
+    roles = [role for role in ("h", "water") if role not in taken]
+    if not roles:
+        return
+    if len(free) != len(roles):
+        raise missing(table, "there is no header, and no single pair of columns of numbers")
+    if len(free) == 2:
+        first, second = (
+            np.nanmax(abs(numbers(table.body, i, table.name(i), Report())), initial=0) for i in free
+        )
+        if first <= 1 < second or first <= 100 < second:
+            free.reverse()
+    for i, role in zip(free, roles, strict=True):
+        labels[i] = replace(labels[i], role=role, named=True)
+    told = " and ".join(f"{table.name(i)} as {QUANTITIES[labels[i].role or '']}" for i in free)
+    report.note(f"There is no header: took {told}. --columns changes that.")

@@ -24,10 +24,12 @@ def show(figure: Figure, name: str, caption: str) -> None:
     """Display a figure and its plain-text caption. In a run, also save it as `name`.png and `name`.pdf."""
     png = io.BytesIO()
     figure.set_dpi(DPI)
+    if layout := figure.get_layout_engine():  # once, and not again for each format
+        layout.execute(figure)
+        figure.set_layout_engine(None)
     figure.savefig(png, format="png", dpi=DPI, metadata={"Software": None})
     if folder := os.environ.get(FIGURES_VARIABLE):
         pdf = io.BytesIO()
-        figure.set_layout_engine(None)  # the layout is done, and is most of the cost
         figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
         write_atomically(Path(folder, f"{name}.png"), png.getvalue())
         write_atomically(Path(folder, f"{name}.pdf"), pdf.getvalue())

@@ -2,7 +2,6 @@
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.optimize import brentq
 
 from ..checks import Array, InputError, positive, within
 
@@ -14,6 +13,8 @@ def four_point_parameters(h: ArrayLike, theta: ArrayLike, theta_s: float) -> dic
     Four points satisfy it only where a determinant vanishes. That is Su's single equation in S_r; its root is
     bracketed by a scan, where he used a guess.
     """
+    from scipy.optimize import brentq  # slow to import, and seldom needed
+
     h, theta = positive("suction h", h), within("water content", theta, 0, theta_s)
     if h.shape != (4,) or theta.shape != (4,):
         raise InputError(
@@ -23,14 +24,16 @@ def four_point_parameters(h: ArrayLike, theta: ArrayLike, theta_s: float) -> dic
     if (np.diff(h) <= 0).any() or (np.diff(np.r_[theta_s, theta, 0]) >= 0).any():
         raise InputError("water content must fall strictly with suction, between theta_s and 0")
 
-    def system(theta_r: float) -> Array:
-        return np.column_stack([np.ones(4), -np.log(theta - theta_r), np.log(theta_s - theta), np.log(h)])
+    def system(theta_r: ArrayLike) -> Array:
+        above_residual = theta - np.asarray(theta_r)[..., None]
+        columns = np.broadcast_arrays(1, -np.log(above_residual), np.log(theta_s - theta), np.log(h))
+        return np.stack(columns, axis=-1)
 
-    def determinant(theta_r: float) -> float:
-        return float(np.linalg.det(system(theta_r)))
+    def determinant(theta_r: ArrayLike) -> Array:
+        return np.linalg.det(system(theta_r))
 
     scan = theta[-1] * (1 - np.geomspace(1 + 1e-9, 1e-13, 300))  # from just below 0, so that 0 is bracketed
-    signs = np.sign([determinant(value) for value in scan])
+    signs = np.sign(determinant(scan))
     for i in np.flatnonzero(np.diff(signs)):
         theta_r = max(brentq(determinant, scan[i], scan[i + 1], xtol=1e-15), 0.0)
         c, m, rm = np.linalg.lstsq(system(theta_r)[:, :3], np.log(h))[0]

@@ -50,13 +50,17 @@ WATER_PARTS: list[tuple[str, str | None, float | None]] = [
     (r"(cm3|ml)/100(cm3|ml)|mm/dm|cm/m", "volume", 0.01),
     (r"mm/m|l/m3", "volume", 0.001),
     (r"g/?100g(-1)?", "mass", 0.01),
-    (r"g/?kg(-1)?", "mass", 0.001),
+    (r"(?<!k)g/?kg(-1)?", "mass", 0.001),
     (r"(kg|mg|g|кг|г)/?\1(-1)?", "mass", 1.0),
     (r"percent(age)?|prozent|pct|perc|%", None, 0.01),
-    (r"fraction|frac|decimal|dimensionless|unitless|ratio", None, 1.0),
+    (r"fraction|frac|decimal|dimensionless|unitless|ratio(?!n)", None, 1.0),
     (r"saturation|sat", "saturation", None),
     (r"vol/?vol|v/?v|volumetric|volume|volumen|vol|об|theta|v$|^v", "volume", None),
-    (r"wt/?wt|w/?w|gravimetric|grav|masse|mass|weight|gew|wt|ma|w$|^w|^m$", "mass", None),
+    (
+        r"dry(basis|weight|mass|wt)|wt/?wt|w/?w|gravimetric|grav|masse|mass|weight|gew|wt|ma|w$|^w|^m$",
+        "mass",
+        None,
+    ),
     (r"by|of|dry|soil|water|basis", None, None),
 ]
 
@@ -106,6 +110,10 @@ def is_length(text: str) -> bool:
     return _squeeze(text) in _LENGTHS
 
 
+def is_time(text: str) -> bool:
+    return _squeeze(text) in _DAYS.keys() - {"a", "j"}  # alone, these two are names
+
+
 def k_unit(text: str) -> Unit | None:
     """A unit of conductivity, such as "m s-1", "10^-4 cm/s" or "log10 cm/d", to cm/day."""
     base, name = _logarithm(_squeeze(text))
@@ -117,6 +125,8 @@ def k_unit(text: str) -> Unit | None:
 def water_unit(text: str) -> WaterUnit | None:
     """A unit of water content, such as "cm3/cm3", "Vol.-%", "g/kg" or "saturation"."""
     name = _squeeze(text)
+    if name == "mm":  # a depth of water, not m/m
+        return None
     if name in ("-", "1", "/", "0-1"):
         return WaterUnit(None, 1.0)
     bases, factors = set(), set()

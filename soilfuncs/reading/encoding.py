@@ -33,6 +33,10 @@ def to_utf8(data: bytes, report: Report) -> bytes:
         raise InputError(f"the file is neither text nor a workbook: line {line} holds binary data")
     if data.isascii() or _decode(data, "utf-8") is not None:
         return data
+    text = data[:1_000_000].decode(errors="replace")
+    if len(re.findall("[^\0-\x7f]", text)) > 4 * text.count("\ufffd") > 0:
+        report.warn("The file is UTF-8 with a few damaged characters, which are shown as \ufffd.")
+        return data.decode(errors="replace").encode()
     encoding = _code_page(data)
     report.note(f"The file is not UTF-8, and was read as {encoding}. If names look wrong, save it as UTF-8.")
     return data.decode(encoding, errors="replace").encode()

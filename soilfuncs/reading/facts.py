@@ -45,22 +45,17 @@ def stated_unit(lines: list[str], role: str) -> Label | None:
     """From "suction in kPa", "Water content: g/g" or "Units: hPa, %"."""
     found = {}
     for line in lines[-50:]:
-        parts = re.split(r"[,;\t]|\s(?:and|vs\.?|versus|at)\s", re.sub(r"[:=]\s*", " ", line[:500]))
-        about_units = any(meaning == "unit" for meaning, _ in meanings(line[:500], "headers"))
-        for part in parts:
-            part = without(part, [span for meaning, span in meanings(part, "headers") if meaning == "unit"])
-            item = label(
-                part + ")" * (part.count("(") - part.count(")")) + "]" * (part.count("[") - part.count("]"))
-            )
-            telling = role == "h" and not units.is_length(item.unit)
+        plain = re.sub(r"[:=]\s*", " ", line[:500])
+        bare, about_units = re.subn(r"(?i)\b(units?|einheit(en)?)\b", "", plain)
+        for part in re.split(r"[,;\t]|\s(?:and|vs\.?|versus|at)\s", bare.replace("\t", " ", about_units)):
+            item = label(part.strip())
+            if item.role != role or item.at is not None:
+                continue
+            telling = role == "h" and not units.is_length(item.unit) and not item.rest
             named = item.named and len(tokens(item.rest)) <= 3 and not (item.unit == "pF" and item.rest)
-            if (
-                item.role == role
-                and item.at is None
-                and (about_units or named or (telling and not item.rest))
-            ):
-                if PARSERS[role](item.unit) or item.basis in ("mass", "saturation") and not item.rest:
-                    found[item.unit.lower(), item.basis] = item
+            says = PARSERS[role](item.unit) or (item.basis == "mass" and not item.rest)
+            if says and (about_units or named or telling):
+                found[item.unit.lower(), item.basis] = item
     return found.popitem()[1] if len(found) == 1 else None
 
 

@@ -24,7 +24,8 @@ Mask = NDArray[np.bool_]
 
 EMPTY, MISSING, TEXT, NUMBER, STORED = range(5)  # STORED: held as a number, so its spelling is beyond doubt
 IS_NUMBER = re.compile(
-    r"[-+−–]? ?(?:\d+[.,]?\d*|[.,]\d+|[1-9]\d{0,2}([ ,.'’_\xa0\u202f\u2009])(?:\d\d,)*\d{3}(?:\1\d{3})*(?:[.,]\d*)?)"
+    r"[-+−–]? ?(?:\d+[.,]?\d*|[.,]\d+"
+    r"|[1-9]\d{0,2}([ ,.'’_\xa0\u202f\u2009])(?:\d\d,)*\d{3}(?:\1\d{3})*(?:[.,]\d*)?)"
     r"(?:[eEdD][-+−]?\d+| ?[x×*·] ?10\^?[-+−⁻]?[\d⁰¹²³⁴-⁹]+)?\s?%?"
 ).fullmatch
 
@@ -66,14 +67,15 @@ def check_size(rows: int, columns: int = 1) -> None:
 
 
 def kind_of(text: str) -> int:
-    if IS_NUMBER(text):
+    if IS_NUMBER(text) or (not text.isascii() and IS_NUMBER(text.translate(_NARROW))):
         return NUMBER
     return EMPTY if not text else MISSING if text.lower() in CELLS["missing"] or text in "–—−" else TEXT
 
 
 def build(rows: Iterable[tuple[int, Sequence[Any]]], **about: str) -> Grid:
     """A grid from numbered rows, a batch at a time so that few Python objects live at once."""
-    rows, batches, height, width = iter(rows), [], 0, 1
+    rows, height, width = iter(rows), 0, 1
+    batches: list[tuple[Texts, NDArray[np.int8], Index, Index]] = []
     while batch := list(islice(rows, max(1, min(10_000, 200_000 // width)) if batches else 50)):
         widths = np.array([len(row) for _, row in batch])
         height, width = height + len(batch), max(width, int(widths.max()))
@@ -100,6 +102,7 @@ def build(rows: Iterable[tuple[int, Sequence[Any]]], **about: str) -> Grid:
     return grid
 
 
+_NARROW = str.maketrans("．，－＋％", ".,-+%")
 _BLANK = " \t\r\n\x0b\x0c\xa0\u2007\u2009\u202f\u3000\u200b\u200e\u200f\ufeff"
 
 

@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from .grid import EMPTY, MISSING, NUMBER, TEXT, Grid, Mask
-from .labels import MEASURED, is_unit, label
+from .labels import MEASURED, is_any_unit, is_unit, label
 from .numerals import number
 
 PREAMBLE = 200  # rows in which a header may follow numbers with no gap
@@ -38,7 +38,7 @@ def find_headers(grid: Grid, comments: Mask, wanted: set[str]) -> list[Header]:
         return []
     first = min(rows)
     for row in candidates:  # further tables, of whatever they may be
-        if row > first and not comments[row]:
+        if row > first and not comments[row] and row - 1 not in rows:
             again = not clear and grid.cells[row, 0] == grid.cells[first, 0] != ""
             if again or (not counts[row] and counts[row - 1 : row + 2].any() and _is_other(grid, row)):
                 rows.add(row)
@@ -135,7 +135,7 @@ def _score(grid: Grid, row: int, wanted: set[str]) -> int:
 def _join(grid: Grid, row: int, data: int, counts: np.ndarray, comments: Mask) -> Header:
     """The header at `row`, with the rows of names over it and of units under it."""
     start, end = row, row + 1
-    numeric = (grid.kinds[data : data + 5] >= NUMBER).any(axis=0)
+    numeric = grid.kinds[data : data + 5].max(axis=0) >= NUMBER
     while (
         start > max(0, row - 2) and not counts[start - 1] and _same_columns(grid, start - 1, start, numeric)
     ):
@@ -146,7 +146,7 @@ def _join(grid: Grid, row: int, data: int, counts: np.ndarray, comments: Mask) -
     for part in range(start + 1, end):
         cells = grid.cells[part].tolist()
         titles, distinct = _spread(names), len(set(filter(None, names))) >= numeric.sum()
-        is_units = distinct or any(map(is_unit, cells))
+        is_units = distinct or any(map(is_any_unit, cells))
         for i, cell in enumerate(cells):
             if cell and label(cell).role != "unit" and cell != names[i]:
                 wrap = is_units and titles[i] and not re.search(r"[(\[]", cell) and label(cell).at is None
@@ -163,7 +163,7 @@ def _same_columns(grid: Grid, upper: int, lower: int, numeric: Mask) -> bool:
     tops, bottoms = grid.cells[upper, numeric].tolist(), grid.cells[lower, numeric].tolist()
     if not all(tops) or _is_fact(grid.filled(upper)):
         return False
-    if all(is_unit(cell) or not cell for cell in bottoms):
+    if all(is_any_unit(cell) or not cell for cell in bottoms):
         return True
     roles = [(label(top).role, label(bottom).role) for top, bottom in zip(tops, bottoms, strict=True)]
     return sum(top in MEASURED for top, _ in roles) > 1 and all(
@@ -173,7 +173,7 @@ def _same_columns(grid: Grid, upper: int, lower: int, numeric: Mask) -> bool:
 
 def _continues(grid: Grid, row: int, numeric: Mask, is_comment: bool) -> bool:
     cells, kinds = grid.filled(row), grid.kinds[row, numeric]
-    if any(is_unit(cell.lstrip("# ")) or cell[0] + cell[-1] in ("()", "[]") for cell in cells if cell != "-"):
+    if any(is_any_unit(cell.lstrip("# ")) for cell in cells if cell != "-"):
         return bool((kinds == TEXT).any())
     worded = any(re.search(r"\w", cell) for cell in cells) and not is_comment and not _is_fact(cells)
     return worded and (kinds == TEXT).any() and np.isin(kinds, (TEXT, MISSING)).sum() > 1

@@ -15,12 +15,20 @@ PARSERS = UNITS | {"water": units.water_unit}
 # Symbols that count only as the first word of a header with no other meaning.
 SYMBOLS = {"h": "h", "k": "k", "p": "h", "w": "mass", "s": "saturation", "se": "saturation"}
 SYMBOLS |= {"sw": "saturation", "sr": "saturation", "sm": "water", "hm": "h", "wv": "volume", "ug": "mass"}
+NOT_ON_THE_CURVE = ("res", "residual", "fc", "pwp", "wp", "init", "initial")
 WATER_WORDS = {"water", "volume", "mass", "saturation"}
 
 _BRACKET = re.compile(r"\((?:[^()]|\([^()]*\))*\)|\[[^\[\]]*\]|\{[^{}]*\}")
 _AMOUNT = r"(\d+/\d+|\d+(?:[.,_p]\d+)?(?:e[-+]?\d+)?|\.\d+)"
-_PRESSURE = r"([khm]?pa|[mc]?bars?|atm|psi|j/kg|[cm]?m(?:[ _]?(?:h2o|ws|wc))?)"
-_AT = re.compile(rf"{_AMOUNT}[ _.(\[-]*{_PRESSURE}(?![a-z\d/])[)\]]?|(pf)[ _=.]*?(-?){_AMOUNT}", re.I)
+_PRESSURE = r"((?:[khm] ?)?pa|[mc]?bars?|atm|psi|j/kg|[cm]?m(?:[ _]?(?:h2o|ws|wc))?)"
+_AT = re.compile(
+    rf"(?<![m^\d]){_AMOUNT}[ _.(\[-]*{_PRESSURE}(?![a-z\d/])[)\]]?|(pf)[ _=.]*?(-?){_AMOUNT}", re.I
+)
+_LOG = re.compile(r"(?i)(?<![a-z])(log|lg|ln)[ _]?(?:10)?(?!\d)(?=[hk]\b|[hk]_|[^a-z]|$)")
+_RUN_ON = re.compile(r"(?i)(?<![a-z])([a-z]+?)([khm]pa|m?bar|cm|mm|pct|pf|(?<=ion)m)(?![a-z])")
+_PER_MINUTE = re.compile(r"(?i)(?<![a-z(\[])[cm]?m[ _./](per[ _])?min$")  # not a minimum
+_WEIGHING = re.compile(r"(?i)[mk]?g|gr|grams?|m?l|cm3|cc|°c").fullmatch
+_SCALE = re.compile(r"(?i)(?<![a-z])[x×*]\s*(10|1e)\S*")
 _OF = re.compile(r"([ht]-[hkt])\(([hkt])\)", re.I)  # "t-h(t)": the θ column of the θ(h) pairs
 
 
@@ -38,6 +46,7 @@ class Label:
     mean: bool = False
     named: bool = False  # known by a word, not only by a symbol or a unit
     pair: str = ""  # columns that belong together share this
+    in_cell: bool = False  # the unit stands beside each number
 
     @property
     def unknown_unit(self) -> bool:
@@ -45,7 +54,15 @@ class Label:
 
 
 def is_unit(text: str) -> bool:
+    water = units.water_unit(text)
+    if water and not water.factor and any(meanings(text, "headers")):
+        return False  # "theta" and "saturation" may be given as --water-unit, but in a file they are names
     return any(parse(text) for parse in PARSERS.values())
+
+
+def is_any_unit(text: str) -> bool:
+    """Whether a cell belongs in a row of units, if only as the unit of a time or a weighing."""
+    return bool(is_unit(text) or units.is_time(text) or _WEIGHING(text) or _BRACKET.fullmatch(text))
 
 
 @lru_cache(maxsize=65536)
@@ -55,48 +72,44 @@ def label(text: str, role: str | None = None) -> Label:
     if match := _OF.fullmatch(name):
         symbol = match[2].lower().replace("t", "theta")
         return replace(label(symbol, role), text=text, pair=match[1].lower(), named=True)
+    name = _PER_MINUTE.sub(r"(\g<0>)", _RUN_ON.sub(_part_unit, _LOG.sub(r"\1 ", name)))
     name, at, at_unit = _cut_suction(name) if role != "h" else (name, None, "")
-    name = re.sub(r"(?i)(?<![a-z])(log|lg|ln)[ _]?(?:10)?(?!\d)(?=[hk]\b|[hk]_|[^a-z]|$)", r"\1 ", name)
     name, stated = _cut_brackets(name)
     words = list(meanings(name, "headers", "qualifiers", "branches"))
-    words += _symbol(name, words)
-    role = role or _role({meaning for meaning, _ in words}, stated)
+    named = any(meanings(name, "headers"))
+    words += _symbol(name, words, stated)
+    role = role or _role({meaning for meaning, _ in words}, stated, at)
     unit, span = _unit(name, stated, role)
     role = role or _role_of_unit(unit)
     words = [(meaning, where) for meaning, where in words if not span[0] <= where[0] < span[1]]
     found = {meaning for meaning, _ in words}
-    # A word such as "sample" or "plot" in a measurement's header is part of that sample's name.
-    naming = {"sample", "key"} if role in MEASURED else set()
-    rest = without(name, [span, *(where for meaning, where in words if meaning not in naming)])
-    if not any(meaning not in naming for meaning, _ in meanings(rest, "headers")) and _only_words(rest):
-        rest = ""
+    rest = _rest(name, words, span, role)
     rest = " ".join([rest, *(part for part in stated if part != unit and not is_unit(part))]).strip()
-    if role == "water" and at is None and ("saturated" in found or _is_theta_s(found, rest)):
+    if role == "water" and at is None and ("saturated" in found or {"volume", "saturation"} <= found):
         role = "theta_s"
-    elif role == "water" and rest.lower() in ("r", "res", "fc", "pwp", "wp", "i", "init", "initial"):
+    elif role == "water" and rest.lower() in NOT_ON_THE_CURVE:
         role = "other"
-    return Label(
-        text,
-        "k_sat" if role == "k" and rest == "0" else role,
-        unit,
-        _basis(found, role, unit),
-        10.0 if "log10" in found else math.e if "ln" in found else None,
-        at,
-        at_unit,
-        rest,
-        branch_of(name),
-        "mean" in found,
-        any(meaning not in ("filler", "log10") for meaning, _ in meanings(name, "headers")),
-    )
+    elif role == "k" and rest == "0":
+        role = "k_sat"
+    if role in PARSERS and (scale := _SCALE.search(name)) and not _SCALE.search(unit):
+        unit = f"{unit} {scale[0]}".strip()  # "K × 10⁴" is read both ways, so it is no unit that we know
+    base = 10.0 if "log10" in found else math.e if "ln" in found else None
+    basis = _basis(found, role, unit)
+    return Label(text, role, unit, basis, base, at, at_unit, rest, branch_of(name), "mean" in found, named)
 
 
-def _only_words(rest: str) -> bool:
-    """Whether this is just "soil" or "field", as in "soil water content"."""
-    return not without(rest, [span for _, span in meanings(rest, "headers")])
+def _part_unit(match: re.Match[str]) -> str:
+    """Set the unit of "suctionkpa" apart."""
+    is_quantity = match[1].lower() == "h" or label(match[1]).role in MEASURED
+    return f"{match[1]} {match[2]}" if is_quantity and not is_unit(match[0]) else match[0]
 
 
-def _is_theta_s(found: set[str], rest: str) -> bool:
-    return rest.lower() == "s" or {"volume", "saturation"} <= found
+def _rest(name: str, words: list[tuple[str, Span]], unit: Span, role: str | None) -> str:
+    """The unknown words. In "θ plot 1" they include "plot", but "soil water" has none."""
+    if not re.search(r"\w", without(name, [unit, *(span for _, span in words)])):
+        return ""
+    naming = ("sample", "key") if role in MEASURED else ()
+    return without(name, [unit, *(span for meaning, span in words if meaning not in naming)])
 
 
 def _cut_suction(name: str) -> tuple[str, float | None, str]:
@@ -119,7 +132,7 @@ def _cut_brackets(name: str) -> tuple[str, list[str]]:
         before = name[: match.start()].strip()
         if before and re.fullmatch("(?i)h|θ|theta|ψ|pf", inner) and re.search("(?i)(k|θ|theta)$", before):
             return " "  # K(h)
-        if is_unit(inner) and inner.lower() != "theta":
+        if is_unit(inner):
             stated.append(inner)
             return " "
         known = [span for _, span in meanings(inner, "headers", "qualifiers", "branches")]
@@ -135,38 +148,44 @@ def _cut_brackets(name: str) -> tuple[str, list[str]]:
     return _BRACKET.sub(cut, name), stated
 
 
-def _symbol(name: str, words: list[tuple[str, Span]]) -> list[tuple[str, Span]]:
+def _symbol(name: str, words: list[tuple[str, Span]], stated: list[str]) -> list[tuple[str, Span]]:
     logs = {span for meaning, span in words if meaning in ("log10", "ln", "mean")}
     parts = [token for token in tokens(name) if token.span() not in logs]
     found = {meaning for meaning, _ in words}
     if found & {"h", "k", *WATER_WORDS}:  # "Suction h": the symbol adds nothing, but is no stray word
-        repeats = {"h": {"h"}, "p": {"h"}, "k": {"k"}, "w": {"water", "mass"}, "s": {"saturation"}}
-        return [("filler", part.span()) for part in parts if repeats.get(part[0].lower(), set()) & found]
+        return [("filler", part.span()) for part in parts if SYMBOLS.get(part[0].lower()) in found | {"mass"}]
     if not parts or not (meaning := SYMBOLS.get(parts[0][0].lower())) or found & {"k_sat", "relative"}:
         return []
+    if meaning in ("h", "k") and any(
+        re.search(r"(?i)\b.?g\b|%|ppm|mol|meq", unit) and not UNITS[meaning](unit) for unit in stated
+    ):
+        return [("other", parts[0].span())]  # phosphorus, potassium
     after = name[parts[0].end() :].strip(" _,/-")
-    alone = not after or is_unit(after) or branch_of(after)
+    alone = not after or (is_unit(after) and after != "1") or branch_of(after)
     return [(meaning, parts[0].span())] if alone or parts[0][0].lower() in "hk" else []
 
 
-def _role(found: set[str], stated: list[str]) -> str | None:
-    if "derived" in found and not found & {"key", "sample"}:
+def _role(found: set[str], stated: list[str], at: float | None) -> str | None:
+    measured = found & {"h", "k", *WATER_WORDS}
+    if ("derived" in found and not found & {"key", "sample"}) or ("bound" in found and measured):
         return "derived"
     if "other" in found:
         return "other"
     if found & {"k", "k_sat", "relative"}:
         return "k_sat" if found & {"k_sat", "saturated", "saturation"} and "ratio" not in found else "k"
-    if "unit" in found:
-        return "unit"
+    if found & {"unit", "theta_s"}:
+        return "unit" if "unit" in found else "theta_s"
     water = bool(found & WATER_WORDS)
-    if water and "h" in found:  # "water potential", but "pressure plate water content (%)"
+    if water and "h" in found and at is None:  # "water potential", but "pressure plate water content (%)"
         water = "volume" in found or any(unit != "-" and units.water_unit(unit) for unit in stated)
     if water:
         return "water"
-    order = ("h", "density", "branch", "derived", "note", "key", "sample")
-    if "sample" in found and "key" in found and not stated:
-        return "sample"
-    return next((role for role in order if role in found), None)
+    weighed = found & {"by_mass", "by_volume"} or any(map(_WEIGHING, stated))
+    if weighed and not found & {"h", "density"} and not any(map(is_unit, stated)):
+        return "derived"  # "ring weight" falls with suction, but is no water content
+    order = ("h", "density", "branch", "derived", "note", "sample", "key")
+    role = next((role for role in order if role in found), None)
+    return "key" if role == "sample" and "key" in found and stated else role
 
 
 def _unit(name: str, stated: list[str], role: str | None) -> tuple[str, Span]:
@@ -182,7 +201,8 @@ def _unit(name: str, stated: list[str], role: str | None) -> tuple[str, Span]:
     spans = [(first.start(), last.end()) for i, first in enumerate(parts) for last in parts[i:]]
     for start, end in sorted(spans, key=lambda span: (span[0] - span[1], -span[0])):
         text = name[start:end]
-        if text.lower() in ("in", "psi", "1") or not parse(text):
+        matric = text == "m" and name[:start].lower().strip(" _").endswith(("psi", "ψ"))  # ψ_m
+        if text.lower() in ("in", "psi", "1") or matric or not parse(text):
             continue
         water = units.water_unit(text) if role in ("water", None) else None
         scaled = water.factor if water else True
@@ -205,6 +225,8 @@ def _role_of_unit(unit: str) -> str | None:
 def _basis(found: set[str], role: str | None, unit: str) -> str | None:
     if role == "k":
         return "relative" if found & {"relative", "ratio"} or unit in ("-", "%") else None
+    if role not in ("water", "theta_s"):
+        return None
     stated = units.water_unit(unit)
     if "saturation" in found and role == "water":
         return "saturation"

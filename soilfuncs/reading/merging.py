@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ..checks import InputError
+from ..units import fold
 from .facts import own_part
 from .points import Points
 from .report import Report, names
@@ -49,6 +50,9 @@ def merge(parts: list[Points], default: str, report: Report) -> pd.DataFrame:
         report.warn("No water content was found against suction, so there is no retention curve to fit.")
     elif len(parts) == 1 and not sample.any() and len(set(branch)) == 1:
         _check_single_curve(h[curve], report)
+    spellings = pd.Series(pd.unique(sample), dtype=object)
+    if (alike := spellings.map(lambda name: " ".join(fold(name).split())).duplicated(keep=False)).any():
+        report.warn(f"Kept apart, though they differ only in case or spelling: {names(spellings[alike])}.")
     return frame.assign(sample=np.where(sample == "", default, sample), branch=branch)
 
 

@@ -8,19 +8,16 @@ import pandas as pd
 
 from ..checks import Array, InputError
 from . import facts, quantities
-from .grid import EMPTY, NUMBER, TEXT, Index, Texts, kind_of
+from .grid import EMPTY, TEXT, Index, Texts
 from .labels import PARSERS, Label, label
-from .numerals import numbers
+from .numerals import numbers, without_units
 from .options import RELATIVE, Options
 from .quantities import Stack
 from .report import Report, names, quote
-from .roles import QUANTITIES, assign, missing
-from .samples import codes, identify, join
-from .shapes import Series, arrange
+from .roles import QUANTITIES, Series, assign, missing
+from .samples import codes, filled_down, identify, join
+from .shapes import arrange
 from .tables import Table
-from .vocabulary import is_cell
-
-_WITH_UNIT = re.compile(r"(?i)(pf)?\s*([-+−]?[\d.,]+(?:e[-+]?\d+)?)\s*(.*)").fullmatch
 
 
 @dataclass(frozen=True)
@@ -79,7 +76,8 @@ def points(table: Table, options: Options, report: Report) -> Points:
 def _stack(table: Table, labels: list[Label], series: list[Series], role: str, report: Report) -> Stack:
     """One quantity of all the series, end to end."""
     count = len(table.body)
-    values, which, used = [], [], []
+    values, which = [], []
+    used: list[Label] = []
     parsed: dict[int, tuple[Array, Index]] = {}
     for one in series:
         column, wide = getattr(one, role), labels[one.water if one.water is not None else one.k or 0]
@@ -112,36 +110,14 @@ def _column(
     table: Table, labels: list[Label], column: int, role: str, report: Report
 ) -> tuple[Array, Index, list[Label]]:
     """A column's numbers, and each one's unit: its own ("33 kPa"), a unit column's, or the header's."""
-    body, item = table.body, replace(labels[column], text=table.name(column))
-    unit = np.full(len(body), "", dtype=object)
+    item = replace(labels[column], text=table.name(column))
+    body, unit = without_units(table.body, column, role)
     for i in (i for i, other in enumerate(labels) if other.role == "unit" and not item.unit):
         stated = set(body.cells[body.kinds[:, i] == TEXT, i].tolist())
         if any(map(PARSERS[role], stated)) or (stated and i == column + 1):
-            unit = (
-                pd.Series(body.cells[:, i].astype(object))
-                .replace("", None)
-                .ffill()
-                .fillna("")
-                .to_numpy(object)
-            )
-    cells, kinds = body.cells[:, column], body.kinds[:, column]
-    percent = np.strings.endswith(cells, "%") & (kinds == NUMBER)
-    if percent.any():
-        unit = np.where(percent, "%", unit)
-    if (worded := np.flatnonzero(kinds == TEXT)).size:
-        cells, kinds, unit = cells.copy(), kinds.copy(), unit.copy()
-        for row in worded:
-            match = _WITH_UNIT(cells[row])
-            if role == "h" and is_cell(cells[row], "saturated"):
-                cells[row], kinds[row], unit[row] = "0", NUMBER, "cm"
-                report.note("A suction given as saturation was read as 0.")
-            elif match and kind_of(match[2]) == NUMBER and PARSERS[role](own := (match[1] or "") + match[3]):
-                cells[row], kinds[row], unit[row] = match[2], NUMBER, own
-            else:
-                break  # `numbers` names it
-        body, column = replace(body, cells=cells[:, None], kinds=kinds[:, None]), 0
+            unit = np.where(unit == "", filled_down(table, i), unit)
     variant, stated_units = pd.factorize(unit)
-    variants = [replace(item, unit=own, pair=own) if own else item for own in stated_units]
+    variants = [replace(item, unit=own, in_cell=True) if own else item for own in stated_units]
     return numbers(body, column, item.text, report), variant, variants
 
 
@@ -180,7 +156,10 @@ def _k_sat(table: Table, labels: list[Label], options: Options, report: Report) 
             item, values = found
             beside = next((other.unit for other in labels if other.role == "k" and not other.basis), "")
             given = None if item.unit or str(options.k_unit).lower() in RELATIVE else options.k_unit
-            item = replace(item, unit=item.unit or re.sub(r"^\W*(log ?10|log|lg|ln)", "", given or beside))
+            borrowed = re.sub(r"^\W*(log ?10|log|lg|ln)", "", given or beside)
+            if not (item.unit or borrowed):
+                report.warn(f"{quote(item.text)} has no unit and was taken as cm/day.")
+            item = replace(item, unit=item.unit or borrowed or "cm/day")
             stack = Stack(values, np.arange(count), np.zeros(count, dtype=np.intp), [item], table.body)
             report.note(f"{quote(item.text)} is the saturated conductivity, and is kept apart from K.")
             return quantities.conductivity(
@@ -208,7 +187,7 @@ def _account(
             report.note(f"Read {quantity} from {names(table.name(i) for i in columns)}.")
             used |= set(columns)
     used |= {i for i, item in enumerate(labels) if item.role in ("density", "k_sat", "weight", "unit")}
-    if unused := [i for i in np.flatnonzero(table.body.kinds.any(axis=0)) if i not in used]:
+    if unused := [i for i in table.filled() if i not in used]:
         rivals = [i for i in unused if labels[i].role in QUANTITIES and label(table.names[i]).rest]
         (report.warn if rivals else report.note)(f"Columns not used: {names(table.name(i) for i in unused)}.")
     kept = np.bincount(rows[complete], minlength=len(table.body))

@@ -10,8 +10,10 @@ from .. import units
 from ..checks import Array, InputError
 from .grid import Grid, Index, Mask
 from .labels import Label
+from .numerals import cite
 from .options import ADVICE, RELATIVE, Options
 from .report import Report, quote
+from .roles import NoCurve
 
 DRIEST = 1e8  # cm; oven-dry soil is at about 1e7
 NEAR_ZERO = 30.0  # cm of the wrong sign that ponding or a sensor's offset explains
@@ -38,7 +40,7 @@ class Stack:
 
     def first(self, wrong: Mask) -> str:
         i = int(np.argmax(wrong))
-        return f"{self.body.where(self.rows[i])}: {self.values[i]:g} in column {quote(self.labels[self.which[i]].text)}"
+        return cite(self.body, self.rows[i], f"{self.values[i]:g}", self.labels[self.which[i]].text)
 
     def where(self, chosen: Mask) -> str:
         return self.body.where(self.rows[chosen])
@@ -90,7 +92,8 @@ def _known(unit: units.Unit | None, item: Label, role: str) -> units.Unit:
 
 
 def _unknown(item: Label, role: str) -> InputError:
-    return InputError(f"unknown unit {quote(item.unit)} in column {quote(item.text)}; give {ADVICE[role]}")
+    error = NoCurve if role == "water" else InputError  # a sheet of weighings may have "water (g)"
+    return error(f"unknown unit {quote(item.unit)} in column {quote(item.text)}; give {ADVICE[role]}")
 
 
 def _positive(stack: Stack, h: Array, sample: Index, report: Report) -> Array:
@@ -142,6 +145,8 @@ def water(
                 f"{quote(item.text)} was taken as by volume, and the bulk density was not used; "
                 "if it is by mass, give --water-unit g/g or mass%."
             )
+        elif basis is None:
+            report.note("Water content was taken as by volume.")
         kinds.add("saturation" if basis == "saturation" else "theta")
     if (outside := (theta < 0) | (theta > 1)).any():
         far = (theta < -0.05) | (theta > 1.1)
@@ -164,10 +169,11 @@ def _scale(
     report: Report,
 ) -> float:
     values = stack.values[chosen]
-    if stated == 0.01 and 0 < values.max() <= 1 and "%" not in item.pair:
+    if stated == 0.01 and 0 < values.max() <= 1 and not item.in_cell:
         if stack.body.separator:
             raise InputError(
-                f"{quote(item.text)} says percent, but no value is above 1; give --water-unit fraction or percent"
+                f"{quote(item.text)} says percent, but no value is above 1; "
+                "give --water-unit fraction or percent"
             )
         report.warn(f"{quote(item.text)} says percent but holds fractions, as cells formatted as % do.")
         return 1.0
@@ -189,6 +195,11 @@ def conductivity(stack: Stack, options: Options, report: Report) -> tuple[Array,
     for item, chosen in stack.by_unit():
         chosen = chosen & ~np.isin(stack.values, (-999, -99))
         name = options.k_unit or item.unit
+        if not name and not item.base and not item.basis and 0.99 <= stack.values[chosen].max(initial=0) <= 1:
+            report.warn(
+                f"{quote(item.text)} has no unit and rises to 1, so was taken as relative; see --k-unit."
+            )
+            name = "relative"
         if name.lower() in RELATIVE or (item.basis == "relative" and not options.k_unit):
             unit, kind = units.Unit(0.01 if item.unit == "%" else 1.0), "relative"
             report.note("Conductivity is relative to its saturated value, and stays so.")

@@ -90,7 +90,8 @@ def _parts(grids: list[Grid], options: Options, report: Report) -> list[Points]:
     wanted = {name.casefold() for role in ("h", "theta") for name in options.columns.get(role, [])}
     wanted = {name for name in wanted if not name.isdigit() and "+" not in name}
     tables = [table for grid in grids for table in find_tables(grid, wanted, report)]
-    parts, skipped, failures = [], [], []
+    parts: list[tuple[Table, Points]] = []
+    skipped, failures = [], []
     doubtful = [table for table in tables if _is_doubtful(table)]
     for table in [table for table in tables if not _is_doubtful(table)] + doubtful:
         if parts and _is_doubtful(table) and any(not _is_doubtful(other) for other, _ in parts):
@@ -102,6 +103,12 @@ def _parts(grids: list[Grid], options: Options, report: Report) -> list[Points]:
         except NoCurve as error:
             skipped.append(table)
             failures.append((int((table.body.kinds >= NUMBER).sum()), error))
+        except InputError as error:
+            if len(grids) == 1:
+                raise
+            raise InputError(
+                f"sheet {table.body.sheet!r}: {error}. To read one sheet only, use --sheet"
+            ) from error
         else:
             report.notes += own.notes
             report.warnings += own.warnings

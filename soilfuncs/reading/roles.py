@@ -1,13 +1,13 @@
 """Columns to roles: by the user's word, else by name, else by unit."""
 
 import re
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from .. import units
 from ..checks import InputError
-from .grid import EMPTY, NUMBER, TEXT
+from .grid import NUMBER, TEXT
 from .labels import MEASURED, Label, label
 from .numerals import numbers
 from .options import Options
@@ -18,13 +18,28 @@ OWN_NAMES = {"theta": "water", "bulk_density": "density"}
 QUANTITIES = {"h": "suction", "water": "water content", "k": "conductivity"}
 
 
+@dataclass(frozen=True)
+class Series:
+    """The columns that give one point for each row. With no `h`, the suction is in the header."""
+
+    h: int | None = None
+    water: int | None = None
+    k: int | None = None
+    name: str = ""
+    branch: str | None = None
+
+
 class NoCurve(InputError):
     """A table lacks the columns of a curve. Another table of the same file may have them."""
 
 
+def with_role(labels: list[Label], role: str) -> list[int]:
+    return [i for i, item in enumerate(labels) if item.role == role and item.at is None]
+
+
 def missing(table: Table, what: str) -> NoCurve:
     where = f" in sheet {table.body.sheet!r}" if table.body.sheet else ""
-    found = names((table.name(i) for i in np.flatnonzero(table.body.kinds.any(axis=0))), 30)
+    found = names((table.name(i) for i in table.filled()), 30)
     return NoCurve(
         f"{what}{where}; the columns are {found}. Say which is which, by name or by number from 1, "
         "with --columns h=NAME,theta=NAME,k=NAME,sample=NAME"
@@ -34,30 +49,35 @@ def missing(table: Table, what: str) -> NoCurve:
 def assign(table: Table, options: Options, report: Report) -> list[Label]:
     """A label for each column. Where several claim one role, only the best founded keep it."""
     labels = [label(name) for name in table.names]
-    chosen = {
-        column: OWN_NAMES.get(role, role)
-        for role, given in options.columns.items()
-        for name in given
-        for column in _find(table, name)
-    }
+    chosen: dict[int, str] = {}
+    for role, given in options.columns.items():
+        for column in (column for name in given for column in _find(table, name)):
+            if chosen.setdefault(column, OWN_NAMES.get(role, role)) != OWN_NAMES.get(role, role):
+                raise InputError(f"--columns gives {quote(table.name(column))} two roles")
     taken = {OWN_NAMES.get(role, role) for role in options.columns}
     numbers, texts = (table.body.kinds >= NUMBER).sum(axis=0), (table.body.kinds == TEXT).sum(axis=0)
+    numeric = {item.role for i, item in enumerate(labels) if numbers[i] and item.named}
     for i, item in enumerate(labels):
-        quantity = item.role in (*MEASURED, "density", "k_sat", "theta_s")
+        is_amount = item.role in (*MEASURED, "density", "k_sat", "theta_s")
         if i in chosen:
             labels[i] = replace(label(item.text, chosen[i]), named=True)
         elif item.role in taken or (item.role == "key" and "sample" in taken):
             labels[i] = replace(item, role="other")
-        elif not numbers[i] and (quantity or not texts[i]) and not _has_units_in_cells(table, i):
+        elif (
+            not numbers[i]
+            and (is_amount or not texts[i])
+            and (item.role in numeric or not _has_digits(table, i))
+        ):
             labels[i] = replace(item, role=None if texts[i] else "empty")
     for role in set(MEASURED) - taken:
         _keep_best(labels, role)
     _brackets_as_names(labels)
     if not any(table.names):
         _guess(table, labels, taken, report)
-    for item in labels:
-        if item.role in QUANTITIES and _rank(item) == 1 and item.text:
-            report.warn(f"{quote(item.text)} was taken as {QUANTITIES[item.role]} because of its unit alone.")
+    for role, quantity in QUANTITIES.items():
+        columns = with_role(labels, role)
+        if len(columns) == 1 and _rank(item := labels[columns[0]]) == 1:
+            report.warn(f"{quote(item.text)} was taken as {quantity} because of its unit alone.")
     return labels
 
 
@@ -75,18 +95,20 @@ def _find(table: Table, name: str) -> list[int]:
     raise missing(table, f"there is no column {quote(name)}")
 
 
-def _has_units_in_cells(table: Table, column: int) -> bool:
-    cells = table.body.cells[:20, column][table.body.kinds[:20, column] != EMPTY].tolist()
-    return bool(cells) and all(re.match(r"(?i)(pf)?[-−+. ]*\d", cell) for cell in cells)
+def _has_digits(table: Table, column: int) -> bool:
+    """Whether a column of text may hold numbers after all, as in "33 kPa"."""
+    cells = table.body.cells[:20, column][table.body.kinds[:20, column] == TEXT].tolist()
+    return 2 * sum(bool(re.match(r"(?i)(pf)?[-−+.( ]*\d", cell)) for cell in cells) > len(cells)
 
 
 def _rank(item: Label) -> int:
-    """3: a name. 2: a symbol, a telling unit, or a name in a strange unit. 1: a unit that anything may have."""
+    """How well founded a role is: 3 by a name, 2 by a bare symbol or a telling unit, 1 by a common unit."""
     if item.named:
         return 2 if item.unknown_unit else 3
-    has_symbol = label(item.text.replace(item.unit, "") if item.unit else item.text).role == item.role
-    if has_symbol:
-        return 0 if item.unknown_unit and item.role != "h" and "/" not in item.unit else 2 if item.rest else 3
+    if label(item.text.replace(item.unit, "") if item.unit else item.text).role == item.role:  # a symbol
+        if item.unknown_unit and item.role == "water":
+            return 0
+        return 3 if item.unit and not item.rest else 2
     water = units.water_unit(item.unit) if item.role == "water" else None
     vague = units.is_length(item.unit) or item.role == "k" or (water and not water.basis)
     return 1 if vague else 2

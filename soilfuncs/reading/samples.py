@@ -1,11 +1,13 @@
 """Which sample and which branch each row belongs to."""
 
 import re
+from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
 
 from ..checks import Array, InputError
+from ..units import fold
 from . import facts
 from .grid import EMPTY, MISSING, NUMBER, Index, Texts
 from .labels import Label
@@ -25,7 +27,7 @@ def identify(
     `h` is each row's suction in any unit, or None where a row is a whole curve.
     """
     free = [i for i, item in enumerate(labels) if item.role in (None, "sample", "key", "branch", "note")]
-    cells = {i: _filled_down(table, i) for i in free if table.body.kinds[:, i].any()}
+    cells = {i: filled_down(table, i) for i in free if table.body.kinds[:, i].any()}
     branch = np.full(len(table.body), "", dtype=object)
     used = []
     for i in sorted(cells, key=lambda i: labels[i].role != "branch"):
@@ -33,7 +35,18 @@ def identify(
         if allowed and (found := _branches(table, i, cells[i], labels[i])) is not None:
             branch, used = found, [i]
             break
-    keys = _keys(table, labels, cells, used, branch, h, "sample" in fixed, report)
+    if "sample" in fixed:
+        keys = [i for i in cells if labels[i].role == "sample"]
+    else:
+        methods = [i for i in cells if _is_method(cells[i])]
+        for i in methods:
+            cells[i] = _each(
+                cells[i], lambda text: fold(text).rstrip(".") if _is_method(np.array([text])) else text
+            )
+        rest = {i: cells[i] for i in cells if i not in methods}
+        keys = (
+            _keys(table, labels, rest, used, codes(branch, *(cells[i] for i in methods)), h, report) + methods
+        )
     for i in keys:
         if (empty := table.body.kinds[:, i] == EMPTY).any():
             report.note(
@@ -43,6 +56,12 @@ def identify(
         report.note(f"Samples are named by {names(table.name(i) for i in keys)}.")
     sample = join(*(cells[i] for i in keys)) if keys else np.full(len(branch), "", dtype=object)
     sample, branch = _sections(table, sample, branch, h, report)
+    if h is None and codes(sample, branch).max() + 1 < len(sample):
+        if keys:
+            report.note("Rows with the same name were taken as replicates of one sample.")
+        else:
+            lines = np.array([f"{table.body.noun} {line}" for line in table.body.lines], dtype=object)
+            sample = join(sample, lines)
     return sample, branch, used + keys
 
 
@@ -74,13 +93,21 @@ def overlap(h: Array | None, group: Index, part: Texts) -> bool:
     return bool(split.any() and shared[split].mean() > 0.5 and spans["count"].median() >= FEWEST)
 
 
-def _filled_down(table: Table, column: int) -> Texts:
+def filled_down(table: Table, column: int) -> Texts:
     """A column's text. An empty cell continues the one above, as a merged cell does."""
-    own, distinct = pd.factorize(table.body.cells[:, column].astype(object))
-    rows = np.where(table.body.kinds[:, column] != EMPTY, np.arange(len(own)), 0)
-    return np.array([" ".join(text.splitlines()) for text in distinct], dtype=object)[
-        own[np.maximum.accumulate(rows)]
-    ]
+    cells = _each(table.body.cells[:, column].astype(object), lambda text: " ".join(text.splitlines()))
+    rows = np.where(table.body.kinds[:, column] != EMPTY, np.arange(len(cells)), 0)
+    return cells[np.maximum.accumulate(rows)]
+
+
+def _each(cells: Texts, change: Callable[[str], str]) -> Texts:
+    own, distinct = pd.factorize(cells)
+    return np.array([change(text) for text in distinct], dtype=object)[own]
+
+
+def _is_method(cells: Texts) -> bool:
+    """Whether these are mostly the words static and dynamic."""
+    return 2 * sum(is_cell(text.rstrip("."), "method") for text in cells[:100]) > len(cells[:100])
 
 
 def _branches(table: Table, column: int, cells: Texts, item: Label) -> Texts | None:
@@ -103,55 +130,37 @@ def _keys(
     table: Table,
     labels: list[Label],
     cells: dict[int, Texts],
-    used: list[int],
-    branch: Texts,
+    branches: list[int],
+    group: Index,
     h: Array | None,
-    is_fixed: bool,
     report: Report,
 ) -> list[int]:
     """The columns that name the sample: those called so, and any other that parts the rows into curves."""
-    if is_fixed:
-        return [i for i in cells if labels[i].role == "sample"]
-    keys = [i for i in cells if all(is_cell(text, "method") for text in pd.unique(cells[i]))]
-    group = codes(branch, *(cells[i] for i in keys))
     order = {"sample": 0, "key": 1, "branch": 2, None: 3}
-    has_name = False
-    for i in sorted(
-        (i for i in cells if labels[i].role in order and i not in keys), key=lambda i: order[labels[i].role]
-    ):
-        role, finer = labels[i].role, codes(group, cells[i])
-        splits = finer.max() > group.max()
-        if i in used or role is None:
-            take = splits and _parts_curves(table, i, cells[i], group, finer, h)
-            if take or (role is None and not keys and _is_first_name(table, i, h)):
-                say = report.warn if take and keys + table.numeric().count(i) * [i] else report.note
-                say(
-                    f"{quote(table.name(i))} was taken to name the samples; --columns sample=NAME changes that."
-                )
-                take = True
+    candidates = [i for i in cells if labels[i].role in order]
+    keys: list[int] = []
+    for i in sorted(candidates, key=lambda i: (order[labels[i].role], bool(labels[i].rest))):
+        item, finer = labels[i], codes(group, cells[i])
+        splits, column = finer.max() > group.max(), quote(table.name(i))
+        if i in branches or item.role is None or (item.rest and keys and h is not None):
+            first_of_wide = h is None and i == 0 and i not in table.numeric()
+            take = (splits and _parts_curves(table, i, cells[i], group, finer, h)) or (
+                first_of_wide and not keys
+            )
+            if take and (keys or i in table.numeric()):
+                report.warn(f"{column} was taken to tell samples apart; --columns sample=NAME changes that.")
         elif h is not None and splits and np.median(np.bincount(finer)) < 2:
             take = False
-            report.warn(
-                f"{quote(table.name(i))} does not name the samples here, since it would leave most with one "
-                "point; --columns sample=NAME changes that."
-            )
+            say = report.warn if item.role == "sample" and not keys else report.note
+            say(f"{column} is no sample name, as most samples would have one point; see --columns.")
         else:
-            take = splits or not has_name and (role == "sample" or len(pd.unique(cells[i])) > 1 or h is None)
-            has_name |= take and role == "sample"
+            has_name = any(labels[key].role == "sample" for key in keys)
+            varies = len(pd.unique(cells[i])) > 1
+            take = splits or (not has_name and (item.role == "sample" or varies or (h is None and not keys)))
         if take:
             keys.append(i)
             group = finer
-    if h is None and group.max() + 1 < len(group):
-        if keys:
-            report.note("Rows with the same name were taken as replicates of one sample.")
-        else:
-            cells[-1] = np.array([f"{table.body.noun} {line}" for line in table.body.lines], dtype=object)
-            return [-1]
     return sorted(keys)
-
-
-def _is_first_name(table: Table, column: int, h: Array | None) -> bool:
-    return h is None and column == 0 and column not in table.numeric()
 
 
 def _parts_curves(

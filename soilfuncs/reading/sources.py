@@ -3,6 +3,7 @@
 import os
 from itertools import chain
 from pathlib import Path
+from typing import TypeAlias
 
 import pandas as pd
 
@@ -12,7 +13,7 @@ from .report import Report
 from .text import text_grid
 from .workbook import OLE, ZIP, workbook_grids
 
-Source = str | os.PathLike[str] | pd.DataFrame
+Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 
 
 def load(source: Source, sheet: str | int | None, report: Report) -> list[Grid]:

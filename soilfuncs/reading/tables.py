@@ -28,6 +28,12 @@ class Table:
     def name(self, column: int) -> str:
         return self.names[column] or f"column {column + 1}"
 
+    def filled(self) -> list[int]:
+        return np.flatnonzero(self.body.kinds.any(axis=0)).tolist()
+
+    def with_numbers(self) -> list[int]:
+        return np.flatnonzero((self.body.kinds >= NUMBER).any(axis=0)).tolist()
+
     def numeric(self) -> list[int]:
         return np.flatnonzero(_numeric(self.body.kinds)).tolist()
 
@@ -36,8 +42,8 @@ def find_tables(grid: Grid, wanted: set[str], report: Report) -> list[Table]:
     if not (used := grid.kinds.any(axis=1)).all():
         grid = grid.take(used)
     if margin := int(np.argmax(grid.kinds.any(axis=0))):
-        parts = {"cells": grid.cells[:, margin:], "kinds": grid.kinds[:, margin:]}
-        grid = replace(grid, widths=grid.widths - margin, **parts)
+        cells, kinds = grid.cells[:, margin:], grid.kinds[:, margin:]
+        grid = replace(grid, cells=cells, kinds=kinds, widths=grid.widths - margin)
     grid = upright(grid)
     comments = _comments(grid)
     blank = ("",) * grid.cells.shape[1]
@@ -144,7 +150,7 @@ def _check_widths(table: Table, header: int) -> Table:
     if body.separator not in ", ":
         return table
     width, is_number = header or usual, body.kinds >= NUMBER
-    wrong = is_number[:, width:].any(axis=1)
+    wrong = is_number[:, width:].sum(axis=1) > 0
     if not is_number[body.widths <= width, width - 1].any():
         wrong |= (body.widths > max(width, usual)) & is_number[:, width - 1]
     cause = (

@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from itertools import islice
 
@@ -36,10 +36,7 @@ def text_grid(data: bytes, report: Report) -> Grid:
     else:
         scores = {separator: _score(head, separator) for separator in SEPARATORS}
         separator = next(key for key, score in scores.items() if score >= 0.8 * max(scores.values()))
-    if separator == " ":
-        rows = _split_at_spaces(_lines(data), head)
-    else:
-        rows = _split(_lines(data), separator)
+    rows = _split_at_spaces(_lines(data), head) if separator == " " else _split(_lines(data), separator)
     grid = build(rows, separator=separator, noun="line")
     if len(grid) > 4 and not data.endswith((b"\n", b"\r")):
         _check_ending(grid, report)
@@ -56,7 +53,7 @@ def _lines(data: bytes) -> Iterator[str]:
 
 def _score(lines: list[str], separator: str) -> float:
     """How much of the text falls into rows of numbers, all as wide as each other."""
-    scores: Counter[int] = Counter()
+    scores: defaultdict[int, float] = defaultdict(float)
     for line in lines:
         if separator == " ":
             cells = line.split()
@@ -69,7 +66,7 @@ def _score(lines: list[str], separator: str) -> float:
             stray = re.compile(".*[,;|]").match if separator == " " else _UNSPLIT
             weight = 1.0 if len(cells) - len(words) > 1 else 0.3
             scores[len(cells)] += weight * (0.4 if any(map(stray, words)) else 1.0)
-    return (max(scores.values(), default=0) + scores.total()) / 2
+    return (max(scores.values(), default=0) + sum(scores.values())) / 2
 
 
 def _split(lines: Iterable[str], separator: str) -> Rows:

@@ -61,7 +61,7 @@ def _unpack(data: bytes) -> bytes:
     if run.returncode == 0:
         return run.stdout
     complaint = run.stderr.decode(errors="replace").strip()
-    if re.search("memory|capacity overflow|exceeds|too (many|large)", complaint, re.I) or not complaint:
+    if re.search("memory|capacity overflow|exceed|too (many|large)", complaint, re.I) or not complaint:
         raise InputError(
             f"the workbook spans more than the limit of {unpack.MAX_AREA:,} cells, or is damaged; "
             "look for a stray cell far from the table (Ctrl+End) and delete it"

@@ -1,0 +1,5 @@
+"""The error that the flow solvers share."""
+
+
+class ConvergenceError(RuntimeError):
+    """A solver could not reach its stated accuracy."""

@@ -1,0 +1,135 @@
+"""Richards' equation for a draining column, in the scaled form of Corey, Corey and Brooks (1965), eq 34.
+
+    dSe/dt = dq/dz,    q = K dH/dz (downwards),    H = z - P,    Se = P^-lam and K = P^-eta where P > 1
+
+Below the height a at which P = 1 the column is full, and there the solution is known: q = 1 - 1/a. The cells
+span only the part above a and stretch as a falls, so the corner of the curves never crosses a cell and the
+equations stay smooth. The unknowns are heads, which keep their precision as the flow dies away.
+"""
+
+import warnings
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.integrate import ODEintWarning, odeint
+
+from ..checks import Array
+from ..convergence import ConvergenceError
+
+MASS_TOLERANCE = 1e-6
+MAX_STEPS = 10_000
+RESOLVED_LENGTH = 20  # in a longer column, errors grow in proportion to the length
+
+
+@dataclass(frozen=True)
+class Solution:
+    """The scaled outflow at each time, found in two ways that agree only if mass is conserved."""
+
+    outflow: Array  # the flux at the outlet, integrated over time
+    emptied: Array  # 1 - Se, integrated over the column
+
+
+def _steps(values: Array) -> Array:
+    """`np.diff` along the last axis, without the overhead that would dominate the solver's time."""
+    return values[..., 1:] - values[..., :-1]
+
+
+class _Column:
+    """Finite volumes. A state is H at a, H in each cell but the lowest, and the outflow so far."""
+
+    def __init__(self, eta: float, lam: float, length: float, cells: int) -> None:
+        self.eta, self.lam, self.length = eta, lam, length
+        # Fractions of the way from a to the top; thin cells at both ends, where the profile bends most.
+        self.faces = (1 - np.cos(np.linspace(0, np.pi, cells + 1))) / 2
+        self.widths = np.diff(self.faces)
+        self.centres = self.faces[:-1] + self.widths / 2
+        self.gaps = np.diff(self.centres)
+        self.to_face = self.widths[:-1] / 2 / self.gaps
+        self.lean = max(0, 1 - RESOLVED_LENGTH / length)  # how far upstream of a face K may be taken
+        # A rate depends on the first two unknowns and on its neighbours, so five probes find every slope.
+        i = np.arange(cells + 1)
+        self.groups = np.where(i < 2, i, 2 + i % 3)
+        self.probes = self.groups == np.arange(5)[:, None]
+        self.pattern = (i < 2) | (abs(i - i[:, None]) <= 1)
+
+    def start(self) -> Array:
+        """A sliver has drained, and the flux falls linearly across it, as it does at early times."""
+        depth = 0.01 * (self.length - 1) / max(1, self.eta)
+        a = self.length - depth
+        x = self.centres[1:]
+        state = np.r_[a - 1, a - 1 + (1 - 1 / a) * depth * (x - x**2 / 2), 0.0]
+        state[-1] = self.emptied(state)
+        return state
+
+    def unpack(self, state: Array) -> tuple[Array, Array, Array, Array]:
+        """The height a, the depth above it, and H and ln P in every cell."""
+        a = 1 + state[..., :1]
+        depth = self.length - a
+        head = state[..., :-1].copy()
+        head[..., :1] *= 1 + depth * self.centres[0] / a  # the flux is continuous at a
+        return a, depth, head, np.log1p(state[..., :1] - head + depth * self.centres)
+
+    def emptied(self, state: Array) -> Array:
+        _, depth, _, log_p = self.unpack(state)
+        return (depth * -np.expm1(-self.lam * log_p)) @ self.widths
+
+    def rates(self, state: Array, log_time: float) -> Array:
+        """d(state) / d(ln t)."""
+        a, depth, head, log_p = self.unpack(state)
+        log_face = log_p[..., :-1] + _steps(log_p) * self.to_face
+        gaps, log_upstream = depth * self.gaps, log_face
+        if self.lean:  # the cells of a long column are so thick that P would zigzag
+            peclet = self.eta * gaps * np.exp(-log_face)
+            log_upstream = log_face + self.lean / (1 + (10 / peclet) ** 2) * (log_p[..., 1:] - log_face)
+        inner = np.exp(-self.eta * log_upstream) * _steps(head) / gaps
+        outlet, zero = state[..., :1] / a, 0 * a
+        gain = _steps(np.concatenate([outlet, inner, zero], axis=-1))
+
+        # A cell's balance: storage dP/dt = -gain - swept da/dt, where `swept` is due to its moving faces.
+        carried = (self.faces[1:-1] - 1) * np.expm1(-self.lam * log_face)
+        swept = self.widths * np.expm1(-self.lam * log_p) - _steps(np.concatenate([zero, carried, zero], -1))
+        storage = self.lam * depth * self.widths * np.exp(-(self.lam + 1) * log_p)
+        # In the lowest cell P follows from a, so that cell's balance gives da/dt.
+        da = gain[..., :1] / (storage[..., :1] * self.centres[0] * self.length / a**2 - swept[..., :1])
+        dh = (1 - self.centres) * da + (gain + swept * da) / storage
+        return np.exp(log_time) * np.concatenate([da, dh[..., 1:], outlet], axis=-1)
+
+    def jacobian(self, state: Array, log_time: float) -> Array:
+        """By a complex step: differences of heads in thin cells are too small for a real one."""
+        slopes = self.rates(state + 1e-60j * self.probes, log_time).imag.T * 1e60
+        return slopes[:, self.groups] * self.pattern
+
+
+def solve(times: Array, eta: float, lam: float, length: float, cells: int = 100) -> Solution:
+    """Drain a column that starts full, with no flow at its top and P = 0 at its base. `times` must rise."""
+    column = _Column(eta, lam, length, cells)
+    start = column.start()
+    first_flux = 1 - 1 / length
+    first_time = start[-1] / first_flux
+    outflow, emptied = first_flux * times, first_flux * times
+    late = times > first_time * (1 + 1e-9)
+    if not late.any():
+        return Solution(outflow, emptied)
+
+    with warnings.catch_warnings(), np.errstate(all="ignore"):  # a trial step may leave the domain
+        warnings.simplefilter("error", ODEintWarning)
+        failure = (
+            f"the drainage solver did not converge for eta = {eta:g}, lam = {lam:g}, length = {length:g}"
+        )
+        try:
+            states = odeint(
+                column.rates,
+                start,
+                np.log(np.r_[first_time, times[late]]),
+                Dfun=column.jacobian,
+                rtol=1e-10,
+                atol=3e-10 * min(1, length - 1),
+                mxstep=MAX_STEPS,
+            )[1:]
+        except ODEintWarning as warning:
+            raise ConvergenceError(failure) from warning
+        outflow[late], emptied[late] = states[:, -1], column.emptied(states)
+    imbalance = np.abs(outflow - emptied).max()
+    if not imbalance <= MASS_TOLERANCE * max(1, length / RESOLVED_LENGTH):
+        raise ConvergenceError(f"{failure}: its mass balance is off by {imbalance:.1e}")
+    return Solution(outflow, emptied)

@@ -16,7 +16,7 @@ from .checks import Array
 CM_PER_PA = 100 / (1000 * 9.80665)  # water of 1000 kg/m³ under standard gravity
 
 LENGTHS = {
-    "cm centimeter centimetre centimeters centimetres см cmca": 1.0,
+    "cm centimeter centimetre centimeters centimetres см cmca cca": 1.0,
     "mm millimeter millimetre millimeters millimetres мм": 0.1,
     "m meter metre meters metres м mca": 100.0,
     "dm": 10.0,
@@ -29,11 +29,13 @@ PASCALS = {
     "hpa hectopascal hectopascals mbar mbars millibar millibars mb гпа": 1e2,
     "kpa kilopascal kilopascals cbar centibar centibars cb кпа kn/m2 j/kg jkg-1 jkg": 1e3,
     "mpa megapascal megapascals мпа": 1e6,
-    "bar bars бар": 1e5,
+    "bar bars bares бар": 1e5,
     "atm atmosphere atmospheres атм": 101325.0,
     "psi": 6894.757,
     "mmhg torr": 133.3224,
     "cmhg": 1333.224,
+    "inhg inchhg incheshg": 3386.389,
+    "kgf/cm2 kg/cm2": 98066.5,
 }
 DAYS = {
     "s sec secs second seconds seg с сек": 1 / 86400,
@@ -49,15 +51,17 @@ WATER_PARTS: list[tuple[str, str | None, float | None]] = [
     (r"(cm3|m3|mm3|dm3|ml|cc|l|cm|mm|m|см3|м3)/?\1|cm3/?cm-3|m3/?m-3|(cm|mm|m) ?\2-1", "volume", 1.0),
     (r"(cm3|ml)/100(cm3|ml)|mm/dm|cm/m", "volume", 0.01),
     (r"mm/m|l/m3", "volume", 0.001),
+    (r"‰", None, 0.001),
     (r"g/?100g(-1)?", "mass", 0.01),
     (r"(?<!k)g/?kg(-1)?", "mass", 0.001),
     (r"(kg|mg|g|кг|г)/?\1(-1)?", "mass", 1.0),
     (r"percent(age)?|prozent|pct|perc|%", None, 0.01),
     (r"fraction|frac|decimal|dimensionless|unitless|ratio(?!n)", None, 1.0),
     (r"saturation|sat", "saturation", None),
-    (r"vol/?vol|v/?v|volumetric|volume|volumen|vol|об|theta|v$|^v", "volume", None),
+    (r"vol/?vol|v/?v|volumetric|volumen?|vol|obj|об|til|tf|theta|v$|^v", "volume", None),
     (
-        r"dry(basis|weight|mass|wt)|wt/?wt|w/?w|gravimetric|grav|masse|mass|weight|gew|wt|ma|w$|^w|^m$",
+        r"dry(basis|weight|mass|wt)|wt/?wt|w/?w|p/p|gravimetric|grav|mass[ae]?|masa|weight|gew|peso|vikt|вес|масс?"
+        r"|db|wt|ma|w$|^w|^m$",
         "mass",
         None,
     ),
@@ -100,8 +104,8 @@ def head_unit(text: str) -> Unit | None:
         return Unit(1.0, 10.0)
     if base and not name:
         return None
-    name = re.sub(r"(?<=.)(of)?(h2o|h20|water(column)?|ws|wc|wk|d?'?eau|ce|(de)?agua|водст)$", "", name)
-    factor = _HEADS.get(name)
+    name = re.sub(r"(?<=.)(of)?(h2o|h20|water(column)?|ws|wc|wk|vp|d?'?eau|ce|(de)?agua|водст)$", "", name)
+    factor = _HEADS.get(re.sub("(of)?(mercury|hg)$", "hg", name))
     return Unit(factor, base) if factor else None
 
 
@@ -117,7 +121,7 @@ def is_time(text: str) -> bool:
 def k_unit(text: str) -> Unit | None:
     """A unit of conductivity, such as "m s-1", "10^-4 cm/s" or "log10 cm/d", to cm/day."""
     base, name = _logarithm(_squeeze(text))
-    if not (match := _SPEED.fullmatch(name)):
+    if text.strip() == "mD" or not (match := _SPEED.fullmatch(name)):  # millidarcy, not m/d
         return None
     return Unit(10.0 ** int(match[1] or 0) * _LENGTHS[match[2]] / _DAYS[match[3]], base)
 

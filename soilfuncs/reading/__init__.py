@@ -1,10 +1,11 @@
 """A laboratory's file to a tidy table, or an `InputError` that says what stands in the way.
 
-sources, encoding, text, workbook    bytes to a grid of cells
-headers, tables                      cells to tables
-labels, roles, shapes, samples       columns to roles, by the words in vocabulary.toml
-numerals, quantities                 cells to numbers in our units
-points, merging                      these steps in order, for one table and for several
+sources, encoding, text, spaces, workbook, hyprop    bytes to a grid of cells
+headers, tables, facts                               cells to tables, and the text around them
+labels, roles, shapes, wide, samples                 columns to roles, by the words in vocabulary.toml
+numerals, stacks, quantities, constants              cells to numbers in our units
+account, sanity                                      what was left out, and what looks wrong
+points, merging, reader                              these steps in order, for one table and for several
 """
 
 from .reader import read, read_table

@@ -49,7 +49,9 @@ def _code_page(data: bytes) -> str:
     if re.search(rb"[\x80-\xff]{4}", sample):  # whole words outside ASCII: not a Western language
         from charset_normalizer import from_bytes
 
-        if guess := from_bytes(sample, cp_isolation=candidates).best():
+        if guess := from_bytes(
+            b" ".join(re.findall(rb"[!-~]?[\x80-\xff][^\s,;]*", sample)), cp_isolation=candidates
+        ).best():
             candidates.insert(0, guess.encoding)
 
     def sense(encoding: str) -> int:

@@ -3,9 +3,11 @@
 import re
 
 from .. import units
+from ..checks import InputError
 from .grid import IS_NUMBER
 from .labels import PARSERS, Label, label
-from .numerals import number
+from .options import ADVICE
+from .report import names
 from .vocabulary import branch_of, meanings, tokens, without
 
 _GENERIC = re.compile(
@@ -22,7 +24,9 @@ def stated_name(lines: list[str]) -> str:
     """From "Sample name: A1" or "Soil sample = A1"; a sample's name goes before a soil's."""
     found = [(key, value) for key, value in _pairs(lines) if key.role == "sample" and not key.rest and value]
     found = [pair for pair in found if re.search("(?i)sample|probe|muestra|amostra", pair[0].text)] or found
-    return found[-1][1].partition("\t")[0] if found else ""
+    name, _, after = found[-1][1].partition("\t") if found else ("", "", "")
+    heads_columns = after and not after.endswith(":") and len(after) == len(name)  # "Sample, A1, A2"
+    return "" if heads_columns else name
 
 
 def stated_branch(lines: list[str]) -> str | None:
@@ -32,19 +36,19 @@ def stated_branch(lines: list[str]) -> str | None:
     return next(filter(None, map(branch_of, reversed(short + values))), None)
 
 
-def stated_value(lines: list[str], role: str) -> tuple[Label, float] | None:
+def stated_value(lines: list[str], role: str) -> tuple[Label, str] | None:
     """From "Bulk density (g/cm3): 1.4" or "Ks = 30 cm/d"."""
     for key, value in reversed(_pairs(lines)):
         amount, *after = value.split(maxsplit=1) or [""]
         if key.role == role and not key.rest and IS_NUMBER(amount):
-            return label(f"{key.text} ({after[0]})") if after else key, number(amount)
+            return label(f"{key.text} ({after[0]})") if after else key, amount
     return None
 
 
 def stated_unit(lines: list[str], role: str) -> Label | None:
     """From "suction in kPa", "Water content: g/g" or "Units: hPa, %"."""
     found = {}
-    for line in lines[-50:]:
+    for line in lines[:200]:
         plain = re.sub(r"[:=]\s*", " ", line[:500])
         bare, about_units = re.subn(r"(?i)\b(units?|einheit(en)?)\b", "", plain)
         for part in re.split(r"[,;\t]|\s(?:and|vs\.?|versus|at)\s", bare.replace("\t", " ", about_units)):
@@ -56,6 +60,11 @@ def stated_unit(lines: list[str], role: str) -> Label | None:
             says = PARSERS[role](item.unit) or (item.basis == "mass" and not item.rest)
             if says and (about_units or named or telling):
                 found[item.unit.lower(), item.basis] = item
+    if len({PARSERS[role](item.unit) for item in found.values()} - {None}) > 1 and role != "water":
+        stated = names(item.text for item in found.values())
+        raise InputError(
+            f"the text states several units ({stated}); put each in its header or, if one holds throughout, give {ADVICE[role]}"
+        )
     return found.popitem()[1] if len(found) == 1 else None
 
 

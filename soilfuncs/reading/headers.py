@@ -62,11 +62,11 @@ def _is_clear(grid: Grid, row: int, wanted: set[str], mostly_text: bool) -> bool
     return len(roles) > 1 or sum(item.at is not None for item in labels) > 1 or len(numbered(cells)) > 2
 
 
-def numbered(cells: list[str]) -> dict[int, float]:
+def numbered(cells: list[str]) -> dict[int, str]:
     """The suctions in headers such as "theta_33" and "WC1500", by column."""
     found = {i: label(cell) for i, cell in enumerate(cells)}
-    amounts = {i: re.sub("[_,]", ".", item.rest) for i, item in found.items() if item.role == "water"}
-    return {i: float(text) for i, text in amounts.items() if re.fullmatch(r"\d+(\.\d+)?", text)}
+    amounts = {i: item.rest.replace("_", ".") for i, item in found.items() if item.role == "water"}
+    return {i: text for i, text in amounts.items() if re.fullmatch(r"\d+([.,]\d+)?", text)}
 
 
 def _heads_data(grid: Grid, row: int, counts: np.ndarray) -> bool:
@@ -114,7 +114,9 @@ def _is_fact(cells: list[str]) -> bool:
     """Such as "Operator:, Kim" or "Sample, A1"."""
     if any(re.search(r"=|:$|: ", cell) for cell in cells[:1]):
         return True
-    return len(cells) == 2 and label(cells[0]).role in ("sample", "key", "note", "unit", "branch")
+    if len(cells) != 2 or (label(cells[1]).role in MEASURED and label(cells[1]).named):
+        return False
+    return label(cells[0]).role in ("sample", "key", "unit", "branch")
 
 
 def _is_other(grid: Grid, row: int) -> bool:
@@ -142,6 +144,8 @@ def _join(grid: Grid, row: int, data: int, counts: np.ndarray, comments: Mask) -
         start -= 1
     while end < min(data, row + 4) and _continues(grid, end, numeric, comments[end]):
         end += 1
+    if end == data < len(grid) - 1 and _counts_replicates(grid, end):
+        end += 1
     names = [cell.lstrip("#!% ") or cell if comments[start] else cell for cell in grid.cells[start].tolist()]
     for part in range(start + 1, end):
         cells = grid.cells[part].tolist()
@@ -154,21 +158,30 @@ def _join(grid: Grid, row: int, data: int, counts: np.ndarray, comments: Mask) -
     above = grid.cells[start - 1].tolist() if start and not comments[start - 1] else [""] * len(names)
     if start and counts[start - 1] and start > 1 and counts[start - 2] > 1:  # the table before this one
         above = [""] * len(names)
-    names = [name or (top if label(top).role else "") for name, top in zip(names, above, strict=True)]
+    for i, top in enumerate(above):  # a name in a cell merged downwards, beside a heading over the suctions
+        if label(top).role and (not names[i] or (is_unit(names[i]) and counts[start])):
+            names[i] = f"{top} ({names[i]})" if names[i] else top
     return Header(start, end, tuple(names), tuple(_spread(above)))
 
 
 def _same_columns(grid: Grid, upper: int, lower: int, numeric: Mask) -> bool:
     """Whether the upper row names the same quantities as the lower, or names its bare units."""
     tops, bottoms = grid.cells[upper, numeric].tolist(), grid.cells[lower, numeric].tolist()
-    if not all(tops) or _is_fact(grid.filled(upper)):
+    if sum(map(bool, tops)) < min(2, len(tops)) or _is_fact(grid.filled(upper)):
         return False
     if all(is_any_unit(cell) or not cell for cell in bottoms):
+        return all(tops) or sum(label(cell).role == "h" for cell in bottoms) < 2
+    if not bottoms[0] and label(tops[0]).role == "h":  # merged downwards
         return True
     roles = [(label(top).role, label(bottom).role) for top, bottom in zip(tops, bottoms, strict=True)]
-    return sum(top in MEASURED for top, _ in roles) > 1 and all(
-        bottom in (top, None) for top, bottom in roles
-    )
+    agree = all(tops) and all(bottom in (top, None) for top, bottom in roles)
+    return agree and sum(top in MEASURED for top, _ in roles) > 1
+
+
+def _counts_replicates(grid: Grid, row: int) -> bool:
+    """Such as ", 1, 2, 1, 2" under "pF, A, , B, "."""
+    cells, merged = grid.filled(row), (grid.kinds[row - 1] == EMPTY) & (grid.kinds[row] != EMPTY)
+    return not grid.cells[row, 0] and cells[0] == "1" and all(map(str.isdigit, cells)) and merged.any()
 
 
 def _continues(grid: Grid, row: int, numeric: Mask, is_comment: bool) -> bool:

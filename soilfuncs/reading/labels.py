@@ -14,12 +14,15 @@ UNITS = {"h": units.head_unit, "k": units.k_unit, "k_sat": units.k_unit, "densit
 PARSERS = UNITS | {"water": units.water_unit}
 # Symbols that count only as the first word of a header with no other meaning.
 SYMBOLS = {"h": "h", "k": "k", "p": "h", "w": "mass", "s": "saturation", "se": "saturation"}
-SYMBOLS |= {"sw": "saturation", "sr": "saturation", "sm": "water", "hm": "h", "wv": "volume", "ug": "mass"}
-NOT_ON_THE_CURVE = ("res", "residual", "fc", "pwp", "wp", "init", "initial")
+SYMBOLS |= {"sw": "saturation", "sr": "saturation", "sm": "water", "hm": "h", "wv": "volume"}
+SYMBOLS |= {"ω": "mass", "ug": "mass", "uv": "volume", "hv": "volume"}
+NOT_ON_THE_CURVE = ("res", "residual", "wp", "init", "initial")
 WATER_WORDS = {"water", "volume", "mass", "saturation"}
 
 _BRACKET = re.compile(r"\((?:[^()]|\([^()]*\))*\)|\[[^\[\]]*\]|\{[^{}]*\}")
-_AMOUNT = r"(\d+/\d+|\d+(?:[.,_p]\d+)?(?:e[-+]?\d+)?|\.\d+)"
+_AMOUNT = (
+    r"(\d+/\d+|(?<![\w.,])[1-9]\d{0,2}(?:[ ,.'’]\d{3})+(?:[.,]\d+)?|\d+(?:[.,_p]\d+)?(?:e[-+]?\d+)?|\.\d+)"
+)
 _PRESSURE = r"((?:[khm] ?)?pa|[mc]?bars?|atm|psi|j/kg|[cm]?m(?:[ _]?(?:h2o|ws|wc))?)"
 _AT = re.compile(
     rf"(?<![m^\d]){_AMOUNT}[ _.(\[-]*{_PRESSURE}(?![a-z\d/])[)\]]?|(pf)[ _=.]*?(-?){_AMOUNT}", re.I
@@ -39,7 +42,7 @@ class Label:
     unit: str = ""  # as stated, known or not
     basis: str | None = None  # volume, mass or saturation for water; relative for k
     base: float | None = None  # of the logarithm
-    at: float | None = None  # the suction that a column stands for, as in "θ at 33 kPa"
+    at: str | None = None  # the suction that a column stands for, as in "θ at 33 kPa"
     at_unit: str = ""
     rest: str = ""  # the words that mean nothing to us: perhaps a sample's name
     branch: str | None = None
@@ -94,6 +97,8 @@ def label(text: str, role: str | None = None) -> Label:
     if role in PARSERS and (scale := _SCALE.search(name)) and not _SCALE.search(unit):
         unit = f"{unit} {scale[0]}".strip()  # "K × 10⁴" is read both ways, so it is no unit that we know
     base = 10.0 if "log10" in found else math.e if "ln" in found else None
+    if base and re.match(r"(?i)- ?(log|lg|ln)", name):
+        base = 1 / base
     basis = _basis(found, role, unit)
     return Label(text, role, unit, basis, base, at, at_unit, rest, branch_of(name), "mean" in found, named)
 
@@ -112,15 +117,14 @@ def _rest(name: str, words: list[tuple[str, Span]], unit: Span, role: str | None
     return without(name, [unit, *(span for meaning, span in words if meaning not in naming)])
 
 
-def _cut_suction(name: str) -> tuple[str, float | None, str]:
+def _cut_suction(name: str) -> tuple[str, str | None, str]:
     if not (match := _AT.search(name)) or re.search(r"\d\s*(-|–|to)\s*$", name[: match.start()]):
         return name, None, ""
-    top, _, bottom = re.sub("[,_pP]", ".", match[1] or match[5]).partition("/")
-    value = float(top) / (float(bottom or 1) or math.nan)
+    amount = (match[4] or "") + re.sub("[_pP]", ".", match[1] or match[5])
     rest = (
         re.sub(r"[(\[][\s-]*[)\]]?(?=\s*$|\s*[(\[])", " ", name[: match.start()] + " ") + name[match.end() :]
     )
-    return rest, -value if match[4] else value, match[2] or "pF"
+    return rest, amount, match[2] or "pF"
 
 
 def _cut_brackets(name: str) -> tuple[str, list[str]]:
@@ -153,24 +157,31 @@ def _symbol(name: str, words: list[tuple[str, Span]], stated: list[str]) -> list
     parts = [token for token in tokens(name) if token.span() not in logs]
     found = {meaning for meaning, _ in words}
     if found & {"h", "k", *WATER_WORDS}:  # "Suction h": the symbol adds nothing, but is no stray word
-        return [("filler", part.span()) for part in parts if SYMBOLS.get(part[0].lower()) in found | {"mass"}]
+        own = dict.fromkeys(found, "filler")
+        own["mass"] = "by_mass" if "water" in found and not found & {"volume", "by_volume"} else "filler"
+        symbols = [(SYMBOLS.get(part[0].lower(), ""), part.span()) for part in parts]
+        return [(own[meaning], span) for meaning, span in symbols if meaning in own]
     if not parts or not (meaning := SYMBOLS.get(parts[0][0].lower())) or found & {"k_sat", "relative"}:
         return []
     if meaning in ("h", "k") and any(
         re.search(r"(?i)\b.?g\b|%|ppm|mol|meq", unit) and not UNITS[meaning](unit) for unit in stated
     ):
         return [("other", parts[0].span())]  # phosphorus, potassium
+    if meaning in WATER_WORDS and any(map(units.head_unit, stated)):
+        return []  # "s (kPa)"
     after = name[parts[0].end() :].strip(" _,/-")
     alone = not after or (is_unit(after) and after != "1") or branch_of(after)
     return [(meaning, parts[0].span())] if alone or parts[0][0].lower() in "hk" else []
 
 
-def _role(found: set[str], stated: list[str], at: float | None) -> str | None:
+def _role(found: set[str], stated: list[str], at: str | None) -> str | None:
     measured = found & {"h", "k", *WATER_WORDS}
     if ("derived" in found and not found & {"key", "sample"}) or ("bound" in found and measured):
         return "derived"
     if "other" in found:
         return "other"
+    if "landmark" in found:
+        return "landmark" if at is None else "water"
     if found & {"k", "k_sat", "relative"}:
         return "k_sat" if found & {"k_sat", "saturated", "saturation"} and "ratio" not in found else "k"
     if found & {"unit", "theta_s"}:
@@ -206,7 +217,7 @@ def _unit(name: str, stated: list[str], role: str | None) -> tuple[str, Span]:
             continue
         water = units.water_unit(text) if role in ("water", None) else None
         scaled = water.factor if water else True
-        whole = end == parts[-1].end() or role == "h" or water
+        whole = end == parts[-1].end() or role == "h" or water or "/" in text
         if scaled and whole and (role or len(text) > 2 or text in ("%", "cm", "mm")):
             return text, (start, end)
     return next((unit for unit in reversed(stated) if unit.strip("-") and role), ""), (0, 0)

@@ -4,11 +4,10 @@ import numpy as np
 import pandas as pd
 
 from ..checks import InputError
-from ..units import fold
 from .facts import own_part
 from .points import Points
 from .report import Report, names
-from .samples import FEWEST, codes, join, overlap
+from .samples import codes, join, overlap
 from .vocabulary import branch_of
 
 
@@ -46,25 +45,8 @@ def merge(parts: list[Points], default: str, report: Report) -> pd.DataFrame:
             sample = np.where(sample == "", curves[0], sample)
         elif strays.any():
             report.warn(f"No retention curve goes with the conductivities of {names(sample[strays])}.")
-    if not curve.any():
-        report.warn("No water content was found against suction, so there is no retention curve to fit.")
-    elif len(parts) == 1 and not sample.any() and len(set(branch)) == 1:
-        _check_single_curve(h[curve], report)
-    spellings = pd.Series(pd.unique(sample), dtype=object)
-    if (alike := spellings.map(lambda name: " ".join(fold(name).split())).duplicated(keep=False)).any():
-        report.warn(f"Kept apart, though they differ only in case or spelling: {names(spellings[alike])}.")
     return frame.assign(sample=np.where(sample == "", default, sample), branch=branch)
 
 
 def _counted(origins: list[str]) -> list[str]:
     return [f"{origin or 'table'} {number}" for number, origin in enumerate(origins, 1)]
-
-
-def _check_single_curve(h: np.ndarray, report: Report) -> None:
-    counts = np.unique(h, return_counts=True)[1]
-    rising = np.diff(h)[np.diff(h) != 0] > 0
-    there_and_back = np.count_nonzero(np.diff(rising)) == 1 and min(rising.sum(), (~rising).sum()) >= FEWEST
-    if there_and_back:
-        report.warn("The suction goes one way and then back. If these are two branches, add a branch column.")
-    elif len(counts) > FEWEST and np.median(counts) > 1:
-        report.warn("Suctions repeat, and all rows were taken as one sample; see --columns sample=NAME.")

@@ -4,8 +4,8 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from .. import units
 from ..checks import InputError
+from .labels import MEASURED, PARSERS
 
 Columns = str | Mapping[str, str | int | Sequence[str | int] | None]
 ROLES = ("h", "theta", "k", "sample", "branch", "weight", "bulk_density", "k_sat")
@@ -27,11 +27,10 @@ class Options:
     columns: dict[str, list[str]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        given = [("h", self.head_unit, units.head_unit), ("water", self.water_unit, units.water_unit)]
-        if str(self.k_unit).lower() not in RELATIVE:
-            given.append(("k", self.k_unit, units.k_unit))
-        for role, unit, parse in given:
-            if unit is not None and not (isinstance(unit, str) and parse(unit)):
+        for role in MEASURED:
+            if (unit := self.unit(role)) is None or (role == "k" and str(unit).lower() in RELATIVE):
+                continue
+            if not (isinstance(unit, str) and PARSERS[role](unit)):
                 raise InputError(f"unknown unit {unit!r} for {ADVICE[role]}")
         if self.bulk_density is not None:
             try:
@@ -42,6 +41,9 @@ class Options:
                 raise InputError(
                     f"--bulk-density is in g/cm³, above 0 and up to 3, not {self.bulk_density!r}"
                 )
+
+    def unit(self, role: str) -> str | None:
+        return {"h": self.head_unit, "water": self.water_unit, "k": self.k_unit}[role]
 
 
 def parse_columns(columns: Columns | None) -> dict[str, list[str]]:

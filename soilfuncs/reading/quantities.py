@@ -1,66 +1,37 @@
 """Numbers as stated to cm, volume fractions and cm/day, with a check that they could be true."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+import re
 
 import numpy as np
 import pandas as pd
 
 from .. import units
 from ..checks import Array, InputError
-from .grid import Grid, Index, Mask
-from .labels import Label
-from .numerals import cite
+from .grid import Index, Mask
+from .labels import PARSERS, UNITS, Label
 from .options import ADVICE, RELATIVE, Options
 from .report import Report, quote
-from .roles import NoCurve
+from .roles import QUANTITIES, NoCurve
+from .stacks import Stack
 
 DRIEST = 1e8  # cm; oven-dry soil is at about 1e7
 NEAR_ZERO = 30.0  # cm of the wrong sign that ponding or a sensor's offset explains
-NO_WATER = (-999, -99, -99.9, -9, -9.9, -9.99, -1, 999, 9999, 99999)
-
-
-@dataclass(frozen=True)
-class Stack:
-    """One quantity for every point: its value, its row of `body`, and which of `labels` it stood under."""
-
-    values: Array
-    rows: Index
-    which: Index
-    labels: list[Label]
-    body: Grid
-
-    def by_unit(self) -> Iterator[tuple[Label, Mask]]:
-        groups: dict[tuple[object, ...], list[int]] = {}
-        for i, item in enumerate(self.labels):
-            groups.setdefault((item.unit, item.basis, item.base), []).append(i)
-        for members in groups.values():
-            if (chosen := np.isin(self.which, members) & ~np.isnan(self.values)).any():
-                yield self.labels[members[0]], chosen
-
-    def first(self, wrong: Mask) -> str:
-        i = int(np.argmax(wrong))
-        return cite(self.body, self.rows[i], f"{self.values[i]:g}", self.labels[self.which[i]].text)
-
-    def where(self, chosen: Mask) -> str:
-        return self.body.where(self.rows[chosen])
+NO_WATER = (-99, -99.9, -9, -9.9, -9.99, -1, 999, 9999, 99999)
 
 
 def suction(stack: Stack, sample: Index, options: Options, report: Report) -> Array:
     h = np.full(len(stack.values), np.nan)
     for item, chosen in stack.by_unit():
-        values, name = (
-            stack.values[chosen],
-            options.head_unit or item.unit or _assume_cm(stack, item, chosen, report),
-        )
-        unit = _known(units.head_unit(name), item, "h")
+        values = stack.values[chosen]
+        name = _unit_name(stack, item, options, report) or _assume_cm(stack, item, chosen, report)
+        unit = _known(name, item)
         if item.base and not unit.base and not (options.head_unit and abs(values).max() > 8):
             unit, name = units.Unit(unit.factor, item.base), f"the logarithm of {name}"
         if name.lower() == "pf" and values.max() <= 0 and np.median(values) < -1:
             values = -values
             report.note("Negative pF values were made positive.")
-        if (values == -999).any() and (values > 0).mean() > 0.5:
-            values = np.where(values == -999, np.nan, values)
+        if unit.base:
+            values = np.where(values <= -9, np.nan, values)  # a mark for no value
         h[chosen] = unit.convert(values)
         if (wrong := abs(h) > DRIEST).any():
             raise InputError(
@@ -71,11 +42,23 @@ def suction(stack: Stack, sample: Index, options: Options, report: Report) -> Ar
     return _positive(stack, h, sample, report)
 
 
+def _unit_name(stack: Stack, item: Label, options: Options, report: Report) -> str:
+    """The option beats the header, but one option cannot stand for the several units that a table states."""
+    parse, given = PARSERS[role := item.role or ""], options.unit(role)
+    if given and parse(item.unit) not in (None, parse(given)):
+        if len({parse(other.unit) for other in stack.labels} - {None}) > 1:
+            report.warn(
+                f"The table states several units of {QUANTITIES[role]}, and these were used as stated."
+            )
+            return item.unit
+        report.note(f"{quote(item.text)} was read as {given}, as the option says.")
+    return given or item.unit
+
+
 def _assume_cm(stack: Stack, item: Label, chosen: Mask, report: Report) -> str:
-    if item.rest and not item.rest.isdigit() and len(stack.labels) == 1:
-        raise InputError(
-            f"{quote(item.rest)} in column {quote(item.text)} is no known unit; give {ADVICE['h']}"
-        )
+    unsure = re.search(r"(?i)\w[\W_]+(psi|in)$", item.text) and not item.base  # a unit, or ψ, or a word
+    if unsure or (item.rest and not item.rest.isdigit() and len(stack.labels) == 1):
+        raise InputError(f"column {quote(item.text)} may state a unit that is not known; give {ADVICE['h']}")
     if abs(stack.values[chosen]).max() <= 7 and not item.base:
         raise InputError(
             f"the suction in {quote(item.text)} has no unit, and is nowhere above 7, so it could be pF, bar, "
@@ -85,15 +68,14 @@ def _assume_cm(stack: Stack, item: Label, chosen: Mask, report: Report) -> str:
     return "cm"
 
 
-def _known(unit: units.Unit | None, item: Label, role: str) -> units.Unit:
-    if unit is None:
-        raise _unknown(item, role)
+def _known(name: str, item: Label) -> units.Unit:
+    if (unit := UNITS[item.role or ""](name)) is None:
+        raise InputError(_unknown(name, item))
     return unit
 
 
-def _unknown(item: Label, role: str) -> InputError:
-    error = NoCurve if role == "water" else InputError  # a sheet of weighings may have "water (g)"
-    return error(f"unknown unit {quote(item.unit)} in column {quote(item.text)}; give {ADVICE[role]}")
+def _unknown(name: str, item: Label) -> str:
+    return f"unknown unit {quote(name)} in column {quote(item.text)}; give {ADVICE[item.role or '']}"
 
 
 def _positive(stack: Stack, h: Array, sample: Index, report: Report) -> Array:
@@ -123,11 +105,11 @@ def water(
     for item, chosen in stack.by_unit():
         stated = units.water_unit(item.unit) or units.WaterUnit()
         if item.unit and stated == units.WaterUnit() and not options.water_unit:
-            raise _unknown(item, "water")
+            raise NoCurve(_unknown(item.unit, item))  # a sheet of weighings may have "water (g)"
         if not (chosen := chosen & ~np.isin(stack.values, NO_WATER)).any():
             continue
         basis = given.basis or item.basis or stated.basis
-        factor = given.factor or _scale(stack, item, chosen, stated.factor, basis, sample, report)
+        factor = given.factor or _scale(stack, item, chosen, stated.factor, basis, report)
         theta[chosen] = stack.values[chosen] * factor
         if factor != 1:
             report.note(f"Water content was divided by {1 / factor:g}.")
@@ -160,13 +142,7 @@ def water(
 
 
 def _scale(
-    stack: Stack,
-    item: Label,
-    chosen: Mask,
-    stated: float | None,
-    basis: str | None,
-    sample: Index,
-    report: Report,
+    stack: Stack, item: Label, chosen: Mask, stated: float | None, basis: str | None, report: Report
 ) -> float:
     values = stack.values[chosen]
     if stated == 0.01 and 0 < values.max() <= 1 and not item.in_cell:
@@ -179,12 +155,9 @@ def _scale(
         return 1.0
     if stated:
         return stated
-    wettest = pd.Series(values).groupby(sample[chosen]).max()
     is_percent = (values > 1.5).mean() > 0.25 and values.max() > (5 if basis == "mass" else 1.5)
     if not is_percent:
         return 1.0
-    if (wettest.between(0.05, 1)).any():
-        report.warn("Some samples seem to be in percent and others fractions; all were taken as percent.")
     report.warn("Water content has no unit and values above 1, so was taken as percent; see --water-unit.")
     return 0.01
 
@@ -193,8 +166,8 @@ def conductivity(stack: Stack, options: Options, report: Report) -> tuple[Array,
     """Conductivities in cm/day or relative ones, and which of the two they are."""
     k, kinds = np.full(len(stack.values), np.nan), set()
     for item, chosen in stack.by_unit():
-        chosen = chosen & ~np.isin(stack.values, (-999, -99))
-        name = options.k_unit or item.unit
+        chosen = chosen & (stack.values != -99)
+        name = _unit_name(stack, item, options, report) or (item.rest if "/" in item.rest else "")
         if not name and not item.base and not item.basis and 0.99 <= stack.values[chosen].max(initial=0) <= 1:
             report.warn(
                 f"{quote(item.text)} has no unit and rises to 1, so was taken as relative; see --k-unit."
@@ -206,7 +179,7 @@ def conductivity(stack: Stack, options: Options, report: Report) -> tuple[Array,
         else:
             if not name:
                 report.warn(f"{quote(item.text)} has no unit and was taken as cm/day; --k-unit changes that.")
-            unit, kind = _known(units.k_unit(name or "cm/d"), item, "k"), "cm/day"
+            unit, kind = _known(name or "cm/d", item), "cm/day"
         unit = units.Unit(unit.factor, unit.base or item.base)
         k[chosen] = unit.convert(stack.values[chosen])
         if (k[chosen] < 0).sum() > chosen.sum() / 4 or np.isinf(k).any():
@@ -220,10 +193,3 @@ def conductivity(stack: Stack, options: Options, report: Report) -> tuple[Array,
     if (negative := k < 0).any():
         report.warn(f"Negative conductivities were left out: {stack.where(negative)}.")
     return np.where(negative, np.nan, k), kinds
-
-
-def bulk_density(values: Array, item: Label, report: Report) -> Array:
-    """In g/cm³. A density that cannot be true is left out, since most files never need one."""
-    unit = units.density_unit(item.unit) or units.Unit(1e-3 if (values > 20).any() else 1.0)
-    density = unit.convert(values)
-    return np.where((density > 0) & (density <= 3) & (not item.unknown_unit), density, np.nan)

@@ -9,7 +9,7 @@ from pathlib import Path
 import pandas as pd
 
 from ..checks import InputError, InputWarning
-from . import hyprop
+from . import hyprop, sanity
 from .grid import NUMBER, TEXT, Grid
 from .labels import label
 from .merging import merge
@@ -50,13 +50,15 @@ def read(
             name, grids = hyprop.sample_name(grids) or name, hyprop.data_sheets(grids, report)
         parts = _parts(grids, options, report)
         frame = merge(parts, name, report)
+        water = next((kind for part in parts for kind in part.water), "theta")
+        sanity.check(frame, water == "saturation", report)
     if is_hyprop:
         frame = hyprop.set_k_sat_apart(frame, report)
     k_sat = frame.pop("k_sat").where(lambda k: k > 0).groupby(frame["sample"], sort=False)
     if (k_sat.nunique() > 1).any():
         report.note("Where a sample has several saturated conductivities, their median was taken.")
     about = {
-        "water": next((kind for part in parts for kind in part.water), "theta"),
+        "water": water,
         "k": next((kind for part in parts for kind in part.k), "cm/day"),
         "k_sat": k_sat.median().dropna().to_dict(),
     }
@@ -106,9 +108,9 @@ def _parts(grids: list[Grid], options: Options, report: Report) -> list[Points]:
         except InputError as error:
             if len(grids) == 1:
                 raise
-            raise InputError(
-                f"sheet {table.body.sheet!r}: {error}. To read one sheet only, use --sheet"
-            ) from error
+            place = f"sheet {table.body.sheet!r}"
+            cause = str(error) if place in str(error) else f"{place}: {error}"
+            raise InputError(f"{cause}. To read one sheet only, use --sheet") from error
         else:
             report.notes += own.notes
             report.warnings += own.warnings

@@ -3,13 +3,13 @@
 import re
 from dataclasses import dataclass, replace
 
-import numpy as np
+import pandas as pd
 
 from .. import units
 from ..checks import InputError
-from .grid import NUMBER, TEXT
+from .grid import EMPTY, NUMBER, TEXT
 from .labels import MEASURED, Label, label
-from .numerals import numbers
+from .numerals import numbers_only
 from .options import Options
 from .report import Report, names, quote
 from .tables import Table
@@ -20,13 +20,19 @@ QUANTITIES = {"h": "suction", "water": "water content", "k": "conductivity"}
 
 @dataclass(frozen=True)
 class Series:
-    """The columns that give one point for each row. With no `h`, the suction is in the header."""
+    """The columns that give one point for each row. The suction is column `h`, or `at` in the header."""
 
     h: int | None = None
     water: int | None = None
     k: int | None = None
     name: str = ""
     branch: str | None = None
+    at: float | None = None
+
+    @property
+    def own(self) -> int:
+        """The column that sets this series apart."""
+        return self.water if self.water is not None else self.k or 0
 
 
 class NoCurve(InputError):
@@ -63,6 +69,10 @@ def assign(table: Table, options: Options, report: Report) -> list[Label]:
             labels[i] = replace(label(item.text, chosen[i]), named=True)
         elif item.role in taken or (item.role == "key" and "sample" in taken):
             labels[i] = replace(item, role="other")
+        elif item.role in ("sample", "key") and (table.body.kinds[:, i] != EMPTY).any():
+            continue  # a sample may be called NA
+        elif item.role == "h" and with_role(labels[:i], "h") and with_role(labels[i + 1 : i + 2], "derived"):
+            labels[i] = replace(item, role="derived")  # the suctions of a fitted curve beside the data
         elif (
             not numbers[i]
             and (is_amount or not texts[i])
@@ -70,7 +80,7 @@ def assign(table: Table, options: Options, report: Report) -> list[Label]:
         ):
             labels[i] = replace(item, role=None if texts[i] else "empty")
     for role in set(MEASURED) - taken:
-        _keep_best(labels, role)
+        _keep_best(labels, role, options)
     _brackets_as_names(labels)
     if not any(table.names):
         _guess(table, labels, taken, report)
@@ -114,7 +124,7 @@ def _rank(item: Label) -> int:
     return 1 if vague else 2
 
 
-def _keep_best(labels: list[Label], role: str) -> None:
+def _keep_best(labels: list[Label], role: str, options: Options) -> None:
     rivals = {i: item for i, item in enumerate(labels) if item.role == role and item.at is None}
     ranks = {i: _rank(item) for i, item in rivals.items()}
     if role == "water":  # by volume if the table has it, since that needs no density
@@ -125,9 +135,24 @@ def _keep_best(labels: list[Label], role: str) -> None:
     elif role == "k":  # a speed is as likely to be rain or a flux
         ranks = {i: 0 if rank == 1 and rivals[i].rest else rank for i, rank in ranks.items()}
         ranks = {i: rank and 2 * rank - (rivals[i].basis == "relative") for i, rank in ranks.items()}
+    if asked := [i for i, item in rivals.items() if _is_asked_for(item, options)]:
+        ranks = (
+            {i: rank * (i in asked) for i, rank in ranks.items()} if any(ranks[i] for i in asked) else ranks
+        )
     for i, rank in ranks.items():
         if rank < max(ranks.values()) or not rank:
             labels[i] = replace(rivals[i], role="spare" if rivals[i].named or role == "h" else None)
+
+
+def _is_asked_for(item: Label, options: Options) -> bool:
+    """Of "pF" and "h (cm)", --head-unit pF must mean the first, and not that the second is pF too."""
+    if item.role == "water":
+        given = units.water_unit(options.water_unit or "")
+        return bool(given and given.basis and given.basis == item.basis)
+    given_head = units.head_unit(options.head_unit or "")
+    return bool(
+        item.role == "h" and given_head and _rank(item) > 1 and units.head_unit(item.unit) == given_head
+    )
 
 
 def _brackets_as_names(labels: list[Label]) -> None:
@@ -146,13 +171,15 @@ def _guess(table: Table, labels: list[Label], taken: set[str], report: Report) -
         return
     if len(free) != len(roles):
         raise missing(table, "there is no header, and no single pair of columns of numbers")
+    in_doubt = False
     if len(free) == 2:
-        first, second = (
-            np.nanmax(abs(numbers(table.body, i, table.name(i), Report())), initial=0) for i in free
-        )
-        if first <= 1 < second or first <= 100 < second:
+        first, second = (pd.Series(abs(numbers_only(table.body, i))) for i in free)
+        # Small suctions in MPa beside percentages look like fractions beside cm, but span more decades.
+        in_doubt = first.max() <= 1 < second.max() <= 100
+        wider = first.max() * second.min() > 5 * second.max() * first.min()
+        if first.max() <= 100 < second.max() or (in_doubt and not wider):
             free.reverse()
     for i, role in zip(free, roles, strict=True):
         labels[i] = replace(labels[i], role=role, named=True)
     told = " and ".join(f"{table.name(i)} as {QUANTITIES[labels[i].role or '']}" for i in free)
-    report.note(f"There is no header: took {told}. --columns changes that.")
+    (report.warn if in_doubt else report.note)(f"There is no header: took {told}. --columns changes that.")

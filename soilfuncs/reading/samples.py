@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Callable
+from dataclasses import replace
+from unicodedata import normalize
 
 import numpy as np
 import pandas as pd
@@ -13,7 +15,7 @@ from .grid import EMPTY, MISSING, NUMBER, Index, Texts
 from .labels import Label
 from .report import Report, names, quote
 from .tables import Table
-from .vocabulary import branch_of, is_cell
+from .vocabulary import CELLS, branch_of, is_cell
 
 JOINER = " / "
 FEWEST = 3  # points that could be called a curve
@@ -26,6 +28,9 @@ def identify(
 
     `h` is each row's suction in any unit, or None where a row is a whole curve.
     """
+    labels = [
+        replace(item, role=None) if item.role == "spare" and not item.named else item for item in labels
+    ]
     free = [i for i, item in enumerate(labels) if item.role in (None, "sample", "key", "branch", "note")]
     cells = {i: filled_down(table, i) for i in free if table.body.kinds[:, i].any()}
     branch = np.full(len(table.body), "", dtype=object)
@@ -48,7 +53,13 @@ def identify(
             _keys(table, labels, rest, used, codes(branch, *(cells[i] for i in methods)), h, report) + methods
         )
     for i in keys:
-        if (empty := table.body.kinds[:, i] == EMPTY).any():
+        empty = table.body.kinds[:, i] == EMPTY
+        if empty[0] and len(keys) == 1:  # as when a name is centred beside its rows
+            raise InputError(
+                f"{table.body.where(0)} has no name in column {quote(table.name(i))}, though later rows do; "
+                "name each sample in its first row, or choose other columns with --columns sample=NAME"
+            )
+        if empty.any():
             report.note(
                 f"Empty cells of {quote(table.name(i))} took the name above: {table.body.where(empty)}."
             )
@@ -94,9 +105,17 @@ def overlap(h: Array | None, group: Index, part: Texts) -> bool:
 
 
 def filled_down(table: Table, column: int) -> Texts:
-    """A column's text. An empty cell continues the one above, as a merged cell does."""
-    cells = _each(table.body.cells[:, column].astype(object), lambda text: " ".join(text.splitlines()))
-    rows = np.where(table.body.kinds[:, column] != EMPTY, np.arange(len(cells)), 0)
+    """A column's text. An empty cell or a ditto mark continues the one above, as a merged cell does."""
+
+    def plain(text: str) -> str:
+        return (
+            ""
+            if text in CELLS["ditto"]
+            else " ".join(normalize("NFC", text).replace("\xa0", " ").splitlines())
+        )
+
+    cells = _each(table.body.cells[:, column].astype(object), plain)
+    rows = np.where(cells != "", np.arange(len(cells)), 0)
     return cells[np.maximum.accumulate(rows)]
 
 

@@ -9,11 +9,11 @@ import pandas as pd
 from .. import units
 from .grid import NUMBER
 from .labels import MEASURED, Label, label
-from .numerals import numbers
+from .numerals import numbers_only
 from .report import Report, names
 from .roles import Series, missing, with_role
 from .tables import Table
-from .vocabulary import branch_of, meanings, without
+from .vocabulary import branch_of, without_branch
 from .wide import column_per_sample, column_per_suction
 
 
@@ -31,6 +31,12 @@ def arrange(table: Table, labels: list[Label], fixed: set[str], report: Report) 
         lacking = "suction" if with_role(labels, "water") else "water content"
         raise missing(table, f"no {lacking} was found")
     return _tell_apart(series, table, len(panels) > 1)
+
+
+def move_together(table: Table, columns: list[int]) -> bool:
+    """Whether these columns could be one quantity in several units."""
+    ranks = pd.DataFrame({i: numbers_only(table.body, i) for i in columns}).corr("spearman").abs()
+    return bool(ranks.min(axis=None, skipna=False) > 0.9)
 
 
 def _panels(labels: list[Label]) -> list[list[int]]:
@@ -79,9 +85,7 @@ def _one_suction(table: Table, labels: list[Label], heads: list[int]) -> int:
     """Several suction columns are fine if they are one suction in several units."""
     if len(heads) > 1:
         spelled = {(units.head_unit(labels[i].unit), labels[i].base) for i in heads}
-        values = [pd.Series(numbers(table.body, i, table.name(i), Report())) for i in heads]
-        ranks = pd.concat(values, axis=1).corr("spearman").abs()
-        if len(spelled) == 1 or not ranks.min(axis=None, skipna=False) > 0.9:
+        if len(spelled) == 1 or not move_together(table, heads):
             heads, rivals = [i for i in heads if labels[i].named], names(table.name(i) for i in heads)
             if len(heads) != 1:
                 raise missing(table, f"several columns could be the suction ({rivals})")
@@ -110,11 +114,9 @@ def _tell_apart(series: list[Series], table: Table, side_by_side: bool) -> list[
         return [replace(one, name="") for one in series]
 
     def named(one: Series) -> Series:
-        own = one.water if one.water is not None else one.k or 0
-        top = table.above[min(own, one.h or 0) if side_by_side else own]
+        top = table.above[min(one.own, one.h or 0) if side_by_side else one.own]
         top = "" if label(top).role in MEASURED else top
-        name = without(top, [span for _, span in meanings(top, "branches")]) if branch_of(top) else top
-        return replace(one, name=name, branch=one.branch or branch_of(top))
+        return replace(one, name=without_branch(top), branch=one.branch or branch_of(top))
 
     def clash(some: list[Series]) -> bool:
         return len({(one.name, one.branch) for one in some}) < len(some)

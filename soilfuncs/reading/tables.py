@@ -3,12 +3,12 @@
 import re
 from collections import Counter
 from dataclasses import dataclass, replace
-from itertools import groupby
+from itertools import chain, groupby
 
 import numpy as np
 
 from ..checks import InputError
-from .grid import EMPTY, MISSING, NUMBER, TEXT, Grid, Index, Mask
+from .grid import EMPTY, IS_NUMBER, MISSING, NUMBER, TEXT, Grid, Index, Mask
 from .headers import Header, find_headers, upright
 from .labels import MEASURED, label
 from .report import Report, quote
@@ -24,9 +24,14 @@ class Table:
     body: Grid
     section: Index  # text between rows of data starts a new section
     titles: list[list[str]]  # the lines over each section; "" stands for a repeated header
+    footer: list[str]
 
     def name(self, column: int) -> str:
         return self.names[column] or f"column {column + 1}"
+
+    def lines(self) -> list[str]:
+        """The distinct lines of text around and between the rows."""
+        return list(dict.fromkeys(chain(*self.titles, self.footer)))
 
     def filled(self) -> list[int]:
         return np.flatnonzero(self.body.kinds.any(axis=0)).tolist()
@@ -88,6 +93,9 @@ def _data_rows(grid: Grid, comments: Mask, headers: list[Header], end: int) -> I
     lead = np.argmax(grid.kinds > MISSING, axis=1)
     worded = data & measured[lead] & (grid.kinds[np.arange(len(grid)), lead] == TEXT)
 
+    if data.any() and _restates_header(grid.filled(int(np.argmax(data))), names):
+        data[np.argmax(data)] = False
+
     # Words where a number belongs are a typing error inside the data, but a remark at its edge.
     solid = np.flatnonzero(data & ~worded)
     ends = np.array([*(header.start for header in headers[1:]), end])
@@ -112,6 +120,16 @@ def _data_rows(grid: Grid, comments: Mask, headers: list[Header], end: int) -> I
     return np.flatnonzero(data)
 
 
+def _restates_header(cells: list[str], names: tuple[str, ...]) -> bool:
+    """A row that numbers the columns, or gives the suctions of a wide table in a second unit."""
+    if len(cells) > 2 and any(names) and cells == [str(i + 1) for i in range(len(names))]:
+        return True
+    lead = label(cells[0])
+    return (
+        lead.role == "h" and bool(lead.unit) and not lead.rest and sum(map(bool, map(IS_NUMBER, names))) > 2
+    )
+
+
 def _table(grid: Grid, headers: list[Header], data: Index, start: int, end: int, report: Report) -> Table:
     is_header = {row for header in headers for row in range(header.start, header.end)}
     breaks = np.flatnonzero(np.diff(data, prepend=-2) > 1)
@@ -125,7 +143,8 @@ def _table(grid: Grid, headers: list[Header], data: Index, start: int, end: int,
         report.warn(f"Left out {grid.where(lost)}: {quote(grid.filled(lost[0])[0])} is not a number.")
     section = np.searchsorted(breaks, np.arange(len(data)), side="right") - 1
     body = grid.take(slice(data[0], data[-1] + 1) if len(breaks) == 1 else data)
-    table = Table(headers[0].names, headers[0].above, body, section, titles)
+    footer = [_line(grid, row) for row in range(data[-1] + 1, end)]
+    table = Table(headers[0].names, headers[0].above, body, section, titles, footer)
     if not grid.separator:
         return table
     widths = grid.widths[headers[0].start : headers[0].end]

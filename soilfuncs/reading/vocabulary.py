@@ -48,6 +48,10 @@ def without(text: str, spans: list[Span]) -> str:
     return " ".join(filter(None, parts))
 
 
+def without_branch(text: str) -> str:
+    return without(text, [span for _, span in meanings(text, "branches")]) if branch_of(text) else text
+
+
 def is_cell(text: str, kind: str) -> bool:
     """Whether a whole cell is one of the words of this kind, such as "missing"."""
     return fold(text).rstrip(":") in CELLS[kind]

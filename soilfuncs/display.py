@@ -5,6 +5,8 @@ import html
 import io
 import os
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -12,12 +14,16 @@ import pandas as pd
 from IPython.display import display
 from matplotlib.figure import Figure
 
-from .checks import InputWarning
+from .checks import InputError, InputWarning
+from .convergence import ConvergenceError
 from .datasets.selection import choose_samples
 from .files import write_atomically
 from .resources import FIGURES_VARIABLE
 
 DPI = 150
+
+# A sample's name may be in a script that the font lacks; the tables still show it.
+warnings.filterwarnings("ignore", "Glyph .* missing from")
 
 
 def show(figure: Figure, name: str, caption: str) -> None:
@@ -42,6 +48,20 @@ def show(figure: Figure, name: str, caption: str) -> None:
 def say(text: str) -> None:
     """Display a computed sentence, as plain text."""
     _show_html(f"<p>{html.escape(text)}</p>", text)
+
+
+def show_text(text: str) -> None:
+    """Display text to be copied, as it is."""
+    _show_html(f"<pre>{html.escape(text)}</pre>", text)
+
+
+@contextmanager
+def if_possible(part: str) -> Iterator[None]:
+    """Where the data does not allow a part of a report, say why and go on."""
+    try:
+        yield
+    except (InputError, ConvergenceError) as cause:
+        say(f"{part} is left out: {cause}.")
 
 
 def show_table(

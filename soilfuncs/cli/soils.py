@@ -89,10 +89,8 @@ def export(
     table = steps.read_file(
         file, sample, reading | {"bulk_density": bulk_density, "sheet": sheet, "columns": columns}
     )
-    if table.attrs["water"] == "saturation" and to != Target.CSV:
-        raise InputError(
-            "a flow model needs volumetric water content: multiply the saturations by the porosity"
-        )
+    if to != Target.CSV:
+        formats.require_volumes(table.attrs)
     if branch or to != Target.CSV:
         table = steps.one_branch(table, branch)
     fixed = steps.assignments(fix) | ({} if k_sat is None else {"k_sat": k_sat})
@@ -116,7 +114,8 @@ def export(
     for row in fits[fits["status"] == "warning"].itertuples():
         tell(f"warning: {printable(row.sample)}: {row.message}")
     for number, soil in enumerate(soils if to != Target.CSV else [], 1):
-        tell(f"note: material {number} is {printable(soil.name)} ({soil.branch}), in cm and days")
+        tell(f"note: material {number} is {printable(soil.name)} ({soil.branch}): {soil.basis()}")
+    tell("note: units are cm and days")
     if to == Target.HYDRUS_TABLE:
         tell("note: end block B of SELECTOR.IN with these lines:")
         tell(formats.hydrus_table_selector(*soils).rstrip())

@@ -55,17 +55,29 @@ def as_text(fits: pd.DataFrame) -> str:
             "RMSE": f"{row['rmse']:.3g}".replace("nan", ""),
             "AICc": f"{row['aicc']:.1f}".replace("nan", ""),
             "status": row["status"],
-            "parameters": ", ".join(
-                f"{name} {row[name]:.4g} {unit}".removesuffix(" -")
-                for name, unit in _units_present(row, fits.attrs).items()
-                if row["status"] != "failed"
-            ),
+            "parameters": parameters_in_line(row, fits.attrs),
         }
         for row in rows
     ]
     messages = [f"{_title(row)}: {row['message']}" for row in rows if row["message"]]
     table = _aligned([list(lines[0]), *(list(map(str, line.values())) for line in lines)])
     return "\n".join([f"Fitted with {fits.attrs['weights']} weights.", *table, "", *messages]).rstrip() + "\n"
+
+
+def parameters_in_line(row: Mapping[str, Any], attrs: Mapping[str, Any]) -> str:
+    found = {} if row["status"] == "failed" else _units_present(row, attrs)
+    return ", ".join(f"{name} {row[name]:.4g} {unit}".removesuffix(" -") for name, unit in found.items())
+
+
+def parameter_cells(row: Mapping[str, Any], attrs: Mapping[str, Any]) -> list[list[str]]:
+    """A header, then each parameter of one fit with its unit and uncertainty."""
+    cells = [["parameter", "value", "unit", "std. error", "95% interval"]]
+    for name, unit in _units_present(row, attrs).items():
+        error = [f"{row[f'{name}_se']:.2g}", f"{row[f'{name}_low']:.4g} to {row[f'{name}_high']:.4g}"]
+        if name in attrs["fixed"] or math.isnan(row[f"{name}_se"]):
+            error = ["fixed" if name in attrs["fixed"] else "unknown", ""]
+        cells.append([name, f"{row[name]:.5g}", unit, *error])
+    return cells
 
 
 def printable(name: object) -> str:
@@ -85,15 +97,11 @@ def _title(row: Mapping[str, Any]) -> str:
 def _block(row: Mapping[str, Any], attrs: Mapping[str, Any]) -> str:
     if row["status"] == "failed":
         return f"{_title(row)}\n  failed: {row['message']}"
-    cells = [["parameter", "value", "unit", "std. error", "95% interval"]]
-    for name, unit in _units_present(row, attrs).items():
-        error = [f"{row[f'{name}_se']:.2g}", f"{row[f'{name}_low']:.4g} to {row[f'{name}_high']:.4g}"]
-        cells.append([name, f"{row[name]:.5g}", unit, *(["fixed", ""] if name in attrs["fixed"] else error)])
     lines = [
         f"{row['n_points']} points, {attrs['weights']} weights, "
         f"RMSE {row['rmse']:.4g}, AICc {row['aicc']:.1f}"
     ]
-    lines += _aligned(cells)
+    lines += _aligned(parameter_cells(row, attrs))
     if pd.notna(row.get("rmse_ln_k")):
         lines.append(f"conductivity by the {attrs['theory']} theory: RMSE of ln K {row['rmse_ln_k']:.3g}")
     if pd.notna(row.get("D_mualem")):

@@ -45,6 +45,11 @@ class Batch:
         return self.first + self.counts - 1
 
     @cached_property
+    def sample(self) -> Index:
+        """The sample of each point."""
+        return self.spread(np.arange(len(self)))
+
+    @cached_property
     def moments(self) -> Array:
         """The sums of w, w theta and w theta^2 in each sample."""
         return self.sum(np.array([self.weight, self.weight * self.theta, self.weight * self.theta**2]))

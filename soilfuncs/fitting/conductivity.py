@@ -108,6 +108,8 @@ def fit_conductivity(
     ]
     if free[0] and se.max() < 0.9:
         warnings.append("no conductivity was measured near saturation, so k_sat is only a matching factor")
+    if (np.diff(retention.curve.relative_conductivity(np.linspace(0.02, 1, 50), theory, x[1])) < 0).any():
+        warnings.append("with this tortuosity, K rises as the soil dries: fix it, at 0.5 for Mualem's theory")
     try:
         deviations = _deviations(retention, readings, fixed.get("k_sat"))
     except InputError as cause:
@@ -171,7 +173,7 @@ def _jointly(
             np.sqrt([batch.weight @ water**2 / batch.weight.mean(), log_k @ log_k] / spare), RESOLUTION
         )
         found = least_squares(scaled, z, bounds=bounds.T, args=(scatter,))
-        z = found.x
+        z = np.choose(found.active_mask + 1, [bounds[:, 0], found.x, bounds[:, 1]])
     covariance = inverse(found.jac.T @ found.jac)
     optimum = describe(
         problem, batch, z[:p, None], covariance[None, :p, :p], misfits(z)[0], np.array([found.success])

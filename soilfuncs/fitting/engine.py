@@ -8,7 +8,7 @@ from ..checks import Array
 from .batch import Batch, Index
 from .grid import Starts, search_grid
 from .polish import polish
-from .problem import Problem, gram
+from .problem import LEVELS, Problem, gram
 
 SEARCH_POINTS = 128  # a longer curve is searched on this many means, then polished on all its points
 
@@ -61,16 +61,24 @@ def inverse(matrices: Array) -> Array:
     return np.linalg.inv(np.where(identity, 1 + 1e-13, matrices * scale)) * scale
 
 
+def _simpler_fit(problem: Problem, batch: Batch) -> dict[str, Array] | None:
+    if problem.model.extends is None:
+        return None
+    simpler = Problem(problem.model.extends, {n: v for n, v in problem.fixed.items() if n in LEVELS})
+    values = simpler.values(_search(simpler, batch)[0])
+    return {name: values[name] for name in simpler.searched}
+
+
 def _search(problem: Problem, batch: Batch) -> tuple[Array, Index]:
     if not problem.searched:
         return np.empty((0, len(batch))), np.ones(len(batch), dtype=bool)
     summary = batch.merged(SEARCH_POINTS)
-    x, converged = polish(problem, summary, search_grid(problem, summary))
+    x, converged = polish(problem, summary, search_grid(problem, summary, _simpler_fit(problem, summary)))
     if (long := np.flatnonzero(summary.counts == SEARCH_POINTS)).size:
         x[:, long], converged[long] = polish(
             problem, batch.take(long), Starts.unconfined(problem, np.arange(long.size), x[:, long])
         )
-    if set(problem.fixed) <= {"theta_r", "theta_s"}:
+    if set(problem.fixed) <= set(LEVELS):
         values = problem.values(x)
         if (preferred := problem.model._canonical(values)) is not values:
             x = np.array([problem.coordinate(name, preferred[name]) for name in problem.searched])

@@ -1,15 +1,28 @@
 """Starting points from a grid, so that nobody has to guess."""
 
 import itertools
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from ..checks import Array
 from .batch import Batch, Index, ranks
 from .problem import LEVELS, Problem
+from .sites import between_points, every_interval, step_points
 
-BEYOND = np.array([-6.0, -2.5, -0.7, 0.7, 3.0])  # further starts, in ln h from the nearer end of the data
+# How many sites to polish, by the number of searched parameters: local optima multiply with it.
+BREADTH = (1, 2, 2, 8, 20, 30)
+
+
+class Grid(NamedTuple):
+    """Every shape is tried at every site, and each sample's best `breadth` sites are polished."""
+
+    sample: Index  # of each site, in order
+    sites: dict[str, Array]
+    shapes: list[dict[str, float]]
+    breadth: int
 
 
 @dataclass(frozen=True)
@@ -22,86 +35,90 @@ class Starts:
     high: Array
 
     @classmethod
-    def unconfined(cls, problem: Problem, sample: Index, x: Array) -> "Starts":
+    def unconfined(cls, problem: Problem, sample: Index, x: Array) -> Self:
         low, high = (bound[:, None].repeat(len(sample), axis=1) for bound in (problem.low, problem.high))
         return cls(sample, np.clip(x, low, high), low, high)
 
+    def confine(self, row: int, batch: Batch) -> None:
+        """Keep the suction in this row between the two measured ones that it starts between."""
+        data = batch.take(self.sample)
+        log_h = np.log(data.h)
+        below = log_h < data.spread(self.x[row])
+        lower = np.maximum.reduceat(np.where(below, log_h, -np.inf), data.first)
+        upper = np.minimum.reduceat(np.where(below, np.inf, log_h), data.first)
+        self.low[row], self.high[row] = np.maximum(self.low[row], lower), np.minimum(self.high[row], upper)
 
-def search_grid(problem: Problem, batch: Batch) -> Starts:
+
+def search_grid(problem: Problem, batch: Batch, simpler: Mapping[str, Array] | None = None) -> Starts:
     """The best points of a grid: suctions between and beyond the measured ones, by each model's own shapes.
 
     A kinked model has a local optimum between every two measured suctions, so it gets a start in each
-    interval, and is confined to it.
+    interval, and is confined to it. A grid would miss the optima that are nearly a step, or that lie close
+    to `simpler`, the fit of the model that this one extends; those get starts of their own.
     """
-    suctions = [name for name in problem.searched if problem.specs[name].length]
-    shapes = [name for name in problem.searched if name not in suctions and name not in LEVELS]
-    confined = problem.model.kinked and bool(suctions)
-    sample, sites = _intervals(batch) if confined else _sites(batch, len(suctions))
-    data = batch.take(sample)
-    known = {name: problem.specs[name].length * site for name, site in zip(suctions, sites, strict=False)}
-    if not problem.model.separable:
-        known["theta_r"] = 0.9 * np.minimum.reduceat(data.theta, data.first).clip(0, 1)
-        known["theta_s"] = np.maximum.reduceat(data.theta, data.first).clip(0, 1)
-    values = problem.fixed | {n: problem.value(n, known[n]) for n in problem.searched if n in known}
-    at_points = {name: data.spread(value) for name, value in values.items()}
-
-    grid = [dict(zip(shapes, row, strict=True)) for row in itertools.product(*_starts(problem, shapes))]
-    cost = np.array(
-        [problem.levels(data, problem.saturation(data.h, at_points | g), values)[2] for g in grid]
-    )
-    cost[np.isnan(cost)] = np.inf
-    site, shape = _promising(cost, sample, len(sample) if confined else _breadth(problem))
-
-    chosen = {name: row[site] for name, row in known.items()}
-    chosen |= {name: problem.coordinate(name, np.array([g[name] for g in grid]))[shape] for name in shapes}
-    x = np.array([chosen[name] for name in problem.searched]).reshape(-1, len(site))
-    starts = Starts.unconfined(problem, sample[site], x)
+    confined = problem.model.kinked and bool(problem.suctions)
+    grids = [_main_grid(problem, batch, confined), *_step_grids(problem, batch)]
+    if simpler:
+        grids.append(_grid_around(problem, batch, simpler))
+    found = [_best(problem, batch, grid) for grid in grids]
+    sample, x = (np.concatenate(parts, axis=-1) for parts in zip(*found, strict=True))
+    order = np.argsort(sample, kind="stable")
+    starts = Starts.unconfined(problem, sample[order], x[:, order])
     if confined:
-        row = problem.searched.index(suctions[0])
-        starts.low[row], starts.high[row] = np.maximum(sites[1:, site], problem.low[row])
+        starts.confine(problem.searched.index(problem.suctions[0]), batch)
     return starts
 
 
-def _starts(problem: Problem, names: list[str]) -> list[tuple[float, ...]]:
-    return [problem.specs[name].starts for name in names]
+def _main_grid(problem: Problem, batch: Batch, confined: bool) -> Grid:
+    sample, sites = every_interval(batch) if confined else between_points(batch, len(problem.suctions))
+    names = [name for name in problem.searched if name not in problem.suctions and name not in LEVELS]
+    rows = itertools.product(*(problem.specs[name].starts for name in names))
+    breadth = len(sample) if confined else BREADTH[min(len(problem.searched), len(BREADTH) - 1)]
+    return Grid(sample, _at(problem, sites), [dict(zip(names, row, strict=True)) for row in rows], breadth)
 
 
-def _breadth(problem: Problem) -> int:
-    """How many sites to polish: local optima multiply with the number of parameters."""
-    return {0: 1, 1: 2, 2: 2, 3: 8, 4: 20}.get(len(problem.searched), 30)
+def _step_grids(problem: Problem, batch: Batch) -> Iterator[Grid]:
+    """Each of the model's near-steps, placed so that it passes through each point in turn."""
+    if problem.model.steps and problem.suctions:
+        sample, h, se = step_points(batch)
+        for shape in problem.model.steps:
+            unit_curve = problem.model._many(shape | problem.fixed | {problem.suctions[0]: 1.0})
+            yield Grid(sample, _at(problem, (h / unit_curve._head(se))[None]), [shape], 1)
 
 
-def _intervals(batch: Batch) -> tuple[Index, Array]:
-    """Below each positive suction, the middle and both ends of the interval, in ln h."""
-    upper = np.log(batch.h)
-    lower = np.concatenate([[-np.inf], upper[:-1]])
-    lower[batch.first] = -np.inf
-    middle = np.where(lower > -np.inf, (lower + upper) / 2, upper - 1)
-    keep = batch.h > 0
-    return batch.spread(np.arange(len(batch)))[keep], np.array([middle, lower, upper])[:, keep]
+def _grid_around(problem: Problem, batch: Batch, simpler: Mapping[str, Array]) -> Grid:
+    sample, (h,) = between_points(batch, 1)
+    sample, h = np.r_[sample, batch.sample[batch.h > 0]], np.r_[h, batch.h[batch.h > 0]]
+    order = np.argsort(sample, kind="stable")
+    values = {name: row[sample[order]] for name, row in simpler.items()}
+    return Grid(sample[order], *problem.model._around(values, h[order]), BREADTH[3])
 
 
-def _sites(batch: Batch, parameters: int) -> tuple[Index, Array]:
-    """ln h to try for each of a model's suction parameters, and the sample that each column belongs to."""
-    if parameters == 0:
-        return np.arange(len(batch)), np.empty((0, len(batch)))
-    first = batch.first + (batch.h[batch.first] == 0)
-    log_h, gaps = np.log(batch.h), batch.last - first
-    count = np.minimum(gaps, 24 // parameters)
-    inner = np.repeat(np.arange(len(batch)), count)
-    left = first[inner] + (2 * ranks(count) + 1) * gaps[inner] // (2 * count[inner])
-    outer = np.where(BEYOND < 0, log_h[first, None], log_h[batch.last, None]) + BEYOND
-    sample = np.concatenate([inner, np.repeat(np.arange(len(batch)), len(BEYOND))])
-    site = np.concatenate([(log_h[left] + log_h[left + 1]) / 2, outer.ravel()])
-    order = np.lexsort((site, sample))
-    sample, sites = sample[order], site[order][None]
-    newest = np.arange(len(sample))
-    ends = np.searchsorted(sample, sample, side="right")
-    for _ in range(parameters - 1):  # each further parameter lies at the same or a drier site
-        count = ends[newest] - newest
-        newest = newest.repeat(count) + ranks(count)
-        sites = np.vstack([sites.repeat(count, axis=1), site[order][newest]])
-    return sample[newest], sites
+def _at(problem: Problem, sites: Array) -> dict[str, Array]:
+    """The model's suction parameters, from a row of suctions for each."""
+    return {name: h ** problem.specs[name].length for name, h in zip(problem.suctions, sites, strict=True)}
+
+
+def _best(problem: Problem, batch: Batch, grid: Grid) -> tuple[Index, Array]:
+    """Try every shape at every site. Returns the samples and coordinates of those worth a polish."""
+    data, values = batch.take(grid.sample), dict(grid.sites)
+    if not problem.model.separable:
+        values["theta_r"] = 0.9 * np.minimum.reduceat(data.theta, data.first).clip(0, 1)
+        values["theta_s"] = np.maximum.reduceat(data.theta, data.first).clip(0, 1)
+    values |= problem.fixed
+    at_points = {name: data.spread(value) for name, value in values.items()}
+    cost = np.array(
+        [problem.levels(data, problem.saturation(data.h, g | at_points), values)[2] for g in grid.shapes]
+    )
+    cost[np.isnan(cost)] = np.inf
+    site, shape = _promising(cost, grid.sample, grid.breadth)
+    x = [
+        problem.coordinate(
+            name, values[name][site] if name in values else np.array([g[name] for g in grid.shapes])[shape]
+        )
+        for name in problem.searched
+    ]
+    return grid.sample[site], np.array(x)
 
 
 def _promising(cost: Array, sample: Index, breadth: int) -> tuple[Index, Index]:
@@ -110,6 +127,9 @@ def _promising(cost: Array, sample: Index, breadth: int) -> tuple[Index, Index]:
     chosen = np.zeros(cost.shape, dtype=bool)
     best = np.lexsort((cost.min(axis=0), sample))[ranks(counts) < breadth]
     chosen[cost.argmin(axis=0)[best], best] = True
-    lowest = cost == np.minimum.reduceat(cost, counts.cumsum() - counts, axis=1).repeat(counts, axis=1)
-    site, shape = np.nonzero((chosen | lowest).T)
+    first = counts.cumsum() - counts
+    lowest = cost == np.minimum.reduceat(cost, first, axis=1).repeat(counts, axis=1)
+    column = np.minimum.reduceat(np.where(lowest, np.arange(len(sample)), len(sample)), first, axis=1)
+    chosen[np.arange(len(cost))[:, None], column] = True
+    site, shape = np.nonzero(chosen.T)
     return site, shape

@@ -101,7 +101,8 @@ def _fit_all(problem: Problem, batch: Batch, counts: Index, intervals: bool, bar
     columns["message"][row_of[list(refused)]] = list(refused.values())
     usable = np.delete(np.arange(len(batch)), list(refused))
     bar.update(len(counts) - len(usable))
-    for chunk in np.split(usable, np.flatnonzero(np.diff(batch.first[usable] // CHUNK_POINTS)) + 1):
+    size = CHUNK_POINTS if len(problem.searched) <= 2 else CHUNK_POINTS // 6  # these need far more starts
+    for chunk in np.split(usable, np.flatnonzero(np.diff(batch.first[usable] // size)) + 1):
         if not chunk.size:
             continue
         data, rows = batch.take(chunk), row_of[chunk]

@@ -10,7 +10,9 @@ from .problem import Problem, gram
 ITERATIONS = 200
 TOLERANCE = 1e-9  # stop when a step promises less than this share of the sum of squares
 LONGEST_STEP = 2.0
-OPTIMISM = 30  # drop a search if so many steps like its next would not catch its sample's leader
+# A search is dropped if it steps this close to its sample's leader, or if it has fallen behind: so many
+# steps like its next would not bring it within this factor of the leader's sum of squares.
+SAME_PLACE, OPTIMISM, CLOSE_RACE = 0.25, 30, 1.15
 
 
 def polish(problem: Problem, batch: Batch, starts: Starts) -> tuple[Array, Index]:
@@ -28,9 +30,12 @@ def polish(problem: Problem, batch: Batch, starts: Starts) -> tuple[Array, Index
         here, low, high = x[:, live], starts.low[:, live], starts.high[:, live]
         step, promised = _step(normal[live], levels[:, live], here <= low, here >= high, damping[live])
         going = promised > TOLERANCE * cost[live] + 1e-26
-        if iteration:
-            going &= cost[live] - OPTIMISM * promised <= np.minimum.reduceat(cost, first)[sample[live]]
         trial = np.minimum(np.maximum(here + step, low), high)
+        leader = _leaders(cost, sample, first)[sample[live]]
+        if iteration:
+            going &= cost[live] - OPTIMISM * promised <= CLOSE_RACE * cost[leader]
+        follows = (np.abs(trial - x[:, leader]) < SAME_PLACE) & (low == starts.low[:, leader])
+        going &= (live == leader) | ~follows.all(axis=0)
         if not going.all():
             live, trial, high, promised = live[going], trial[:, going], high[:, going], promised[going]
             if not live.size:
@@ -45,8 +50,14 @@ def polish(problem: Problem, batch: Batch, starts: Starts) -> tuple[Array, Index
         x[:, moved], levels[:, moved], normal[moved] = trial[:, better], new_levels[:, better], new[better]
         damping[live] *= np.where(better, np.maximum(0.1, 1 - (2 * gain - 1) ** 3), 5)
 
-    best = np.lexsort((cost, sample))[first]
+    best = _leaders(cost, sample, first)
     return x[:, best], ~np.isin(best, live)
+
+
+def _leaders(cost: Array, sample: Index, first: Index) -> Index:
+    """Each sample's search of lowest cost."""
+    lowest = cost == np.minimum.reduceat(cost, first)[sample]
+    return np.minimum.reduceat(np.where(lowest, np.arange(len(cost)), len(cost)), first)
 
 
 def _step(normal: Array, levels: Array, at_low: Index, at_high: Index, damping: Array) -> tuple[Array, Array]:

@@ -27,6 +27,7 @@ class Problem:
         free = [name for name in self.specs if name not in self.fixed]
         self.solved = [name for name in free if name in LEVELS and model.separable]
         self.searched = [name for name in free if name not in self.solved]
+        self.suctions = [name for name in self.searched if self.specs[name].length]
         self.free = self.solved + self.searched
         self.low, self.high = np.array([self.bounds(name) for name in self.searched]).reshape(-1, 2).T
 

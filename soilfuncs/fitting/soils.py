@@ -30,7 +30,8 @@ def fit_soil_conductivity(
     """The conductivity fit of one sample and branch. `options` are those of `fit_conductivity`."""
     rows = rows.dropna(subset="k")
     own = {name: value for name, value in (fixed or {}).items() if name in NAMES}
-    return fit_conductivity(retention, rows["k"], rows["h"], rows["theta"], fixed=own, **options)
+    k = rows["k"] * (own.get("k_sat", 1) if rows.attrs.get("k") == "relative" else 1)
+    return fit_conductivity(retention, k, rows["h"], rows["theta"], fixed=own, **options)
 
 
 def fit_soils(
@@ -45,7 +46,8 @@ def fit_soils(
     theory_named(theory)
     fixed = dict(fixed or {})
     fits = fit_many(table, model, {k: v for k, v in fixed.items() if k not in NAMES}, weights, intervals=True)
-    fits.attrs |= {"fixed": fixed, "theory": theory, "k": table.attrs.get("k", "cm/day")}
+    unit = "cm/day" if "k_sat" in fixed else table.attrs.get("k", "cm/day")
+    fits.attrs |= {"fixed": fixed, "theory": theory, "k": unit}
     if "k" not in table or table["k"].isna().all():
         return fits
     soils = table.groupby(["sample", "branch"]).indices

@@ -30,7 +30,6 @@ mpl.rcParams.update(
         "legend.fontsize": 9,
         "lines.linewidth": 1.5,
         "lines.markersize": 4.5,
-        "pdf.fonttype": 42,
     }
 )
 

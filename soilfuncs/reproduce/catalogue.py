@@ -17,7 +17,7 @@ PAPERS = {
     "corey": "Corey, Corey and Brooks (1965)",
     "zimmerman": "Zimmerman and Bodvarsson (1989)",
 }
-TEXT_PARAMETERS = {"data_file", "sample", "sheet", "columns"}  # a sample called 1.10 is not the number 1.1
+TEXT_PARAMETERS = {"data_file", "sample", "sheet"}  # a sample called 1.10 is not the number 1.1
 
 
 class Setting(NamedTuple):

@@ -19,6 +19,7 @@ class BrooksCorey(Model):
 
     key = "bc"
     label = "Brooks-Corey"
+    steps = ({"lam": 20},)
     kinked = True
 
     def _log_saturation(self, h: Array) -> Array:

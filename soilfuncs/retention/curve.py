@@ -114,6 +114,8 @@ class Model(Curve):
     label: ClassVar[str]
     historic: ClassVar[bool] = False  # left out of a ranking of "all" models
     kinked: ClassVar[bool] = False  # has a corner at its air-entry suction
+    steps: ClassVar[tuple[dict[str, float], ...]] = ()  # shapes that are nearly a step, for a fit to try
+    extends: ClassVar["type[Model] | None"] = None  # a special case of it, from whose fit `_around` starts
     separable: ClassVar[bool] = True  # Se does not depend on theta_r or theta_s
 
     def __init_subclass__(cls) -> None:
@@ -137,6 +139,11 @@ class Model(Curve):
         instance = object.__new__(cls)
         vars(instance).update(values)
         return instance
+
+    @classmethod
+    def _around(cls, simpler: dict[str, Array], h: Array) -> tuple[dict[str, Array], list[dict[str, float]]]:
+        """Starts near fits of `extends`, each with a suction to try: parameters that follow, and the rest."""
+        raise NotImplementedError
 
     @classmethod
     def _canonical(cls, values: dict[str, Array]) -> dict[str, Array]:

@@ -24,6 +24,7 @@ class Durner(Model):
 
     key = "durner"
     label = "Durner"
+    extends = VanGenuchten
 
     @property
     def _modes(self) -> list[tuple[float, VanGenuchten]]:
@@ -59,6 +60,12 @@ class Durner(Model):
         fractions = [mode._pore_fraction(mode.saturation(h), theory) for _, mode in modes]
         totals = [w * vg.alpha**p * vg.m * beta(vg.m + p / vg.n, 1 - p / vg.n) for w, vg in modes]
         return np.average(fractions, axis=0, weights=totals)
+
+    @classmethod
+    def _around(cls, simpler: dict[str, Array], h: Array) -> tuple[dict[str, Array], list[dict[str, float]]]:
+        """A small, steep second mode at h."""
+        shapes = [{"n2": n2, "w2": w2} for n2 in (10.0, 100.0) for w2 in (0.005, 0.03, 0.2)]
+        return {"alpha1": simpler["alpha"], "n1": simpler["n"], "alpha2": 1 / h}, shapes
 
     @classmethod
     def _canonical(cls, values: dict[str, Array]) -> dict[str, Array]:

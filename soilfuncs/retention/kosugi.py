@@ -20,6 +20,7 @@ class Kosugi(Model):
 
     key = "kosugi"
     label = "Kosugi"
+    steps = ({"sigma": 0.05}, {"sigma": 0.005})
 
     def _log_saturation(self, h: Array) -> Array:
         return log_ndtr(np.log(self.h_m / h) / self.sigma)

@@ -9,6 +9,7 @@ from scipy.special import betainc, xlogy
 
 from ..checks import Array, InputError
 from ..conductivity.theories import DivergenceError, Theory
+from .brooks_corey import BrooksCorey
 from .curve import Model, softplus
 from .four_points import four_point_parameters
 from .parameters import parameter
@@ -27,6 +28,8 @@ class SuBrooks(Model):
 
     key = "su"
     label = "Su-Brooks"
+    extends = BrooksCorey
+    steps = ({"m": 0.03, "b_over_a": 1}, {"m": 0.003, "b_over_a": 1})
 
     @classmethod
     def through_points(cls, h: ArrayLike, theta: ArrayLike, theta_s: float = 1.0) -> Self:
@@ -57,6 +60,11 @@ class SuBrooks(Model):
         if se >= 1 and r > 0:  # which happens just when r m >= 1
             raise InputError(f"the curve has no inflection point: m b/a is {r * m:.3g}, and must be below 1")
         return float(self._head(np.asarray(se))), float(self.theta_at(se))
+
+    @classmethod
+    def _around(cls, simpler: dict[str, Array], h: Array) -> tuple[dict[str, Array], list[dict[str, float]]]:
+        """Brooks and Corey's corner, barely rounded."""
+        return {"h_f": simpler["h_b"], "m": 1 / simpler["lam"]}, [{"b_over_a": 1e-6}, {"b_over_a": 1e-2}]
 
     def _head(self, se: Array) -> Array:
         return self._h_0 * se**-self.m * (1 - se) ** (self.b_over_a * self.m)

@@ -20,6 +20,7 @@ class VanGenuchten(Model):
 
     key = "vg"
     label = "van Genuchten"
+    steps = ({"n": 30}, {"n": 200})
 
     @property
     def m(self) -> float:

@@ -20,16 +20,27 @@ def deviation(
 
     It is taken at Se = 1, 0.98, 0.96, ..., as far as the measurements reach on either side.
     """
-    steps, measured = at_steps(se, k_r)
-    predicted = curve.relative_conductivity(steps, theory, tortuosity)
+    return float(rms(log_errors(curve, *at_steps(se, k_r), theory, tortuosity)))
+
+
+def log_errors(
+    curve: "Curve", se: Array, k_r: Array, theory: str = "mualem", tortuosity: float | None = None
+) -> Array:
+    """ln(predicted K_r / measured K_r) at each Se."""
+    predicted = curve.relative_conductivity(se, theory, tortuosity)
     if not predicted.all():
-        raise InputError(f"D is infinite: {theory} predicts no flow at Se = {steps[predicted == 0].max():g}")
-    return float(np.sqrt(np.mean(np.log(predicted / measured) ** 2)))
+        raise InputError(f"D is infinite: {theory} predicts no flow at Se = {se[predicted == 0].max():g}")
+    return np.log(predicted / k_r)
+
+
+def rms(errors: Array) -> Array:
+    """The root mean square along the last axis."""
+    return np.sqrt(np.mean(errors**2, axis=-1))
 
 
 def at_steps(se: ArrayLike, k_r: ArrayLike) -> tuple[Array, Array]:
     """The steps of Se that the measurements span, and K_r at each, with ln K_r linear between readings."""
-    se, log_k = _log_means(within("effective saturation", se, 0, 1), k_r)
+    se, log_k = log_means(within("effective saturation", se, 0, 1), k_r)
     steps = STEPS[(se[0] - 1e-9 <= STEPS) & (se[-1] + 1e-9 >= STEPS)]
     if len(steps) < 2:
         raise InputError(
@@ -47,13 +58,13 @@ def matched(
     if none is that wet. Readings wetter than that point, or at or below theta_r, are left out.
     """
     if h is not None and theta is None:
-        x, log_k = _log_means(within("suction h", h), k)
+        x, log_k = log_means(within("suction h", h), k)
         full = curve.head(curve.theta_s)
         if curve.saturation(full) < 1 - 1e-9:  # a measured curve that was full only at h = 0
             full = np.array(0.0)
         se = curve.saturation(x)
     elif theta is not None and h is None:
-        x, log_k = _log_means(within("water content", theta, 0, 1), k)
+        x, log_k = log_means(within("water content", theta, 0, 1), k)
         full = np.array(curve.theta_s)
         se = (x - curve.theta_r) / (curve.theta_s - curve.theta_r)
     else:
@@ -63,7 +74,7 @@ def matched(
     return np.r_[se[kept], 1], np.r_[np.exp(log_k[kept] - np.interp(full, x, log_k)), 1]
 
 
-def _log_means(x: Array, k: ArrayLike) -> tuple[Array, Array]:
+def log_means(x: Array, k: ArrayLike) -> tuple[Array, Array]:
     """Each distinct x in rising order, and the mean of ln k there."""
     k = positive("measured conductivity", k)
     if x.ndim != 1 or x.shape != k.shape or not x.size:

@@ -11,6 +11,8 @@ from .theories import THEORIES, theory_named
 if TYPE_CHECKING:
     from ..retention import Curve
 
+MOST_CLASSES = 1_000_000
+
 
 def class_sum(h: ArrayLike) -> Array:
     """The sum of (2 (l - i) + 1) / h_i^2 over i = 1 ... l, for every l, not normalised.
@@ -28,14 +30,19 @@ def class_sum(h: ArrayLike) -> Array:
     return 2 * np.cumsum(once) - once
 
 
+def wet_edges(classes: int) -> Array:
+    """The wet edge of each of so many equal classes, as a share of the whole."""
+    if not (1 <= classes <= MOST_CLASSES and float(classes).is_integer()):
+        raise InputError(f"classes must be a whole number from 1 to {MOST_CLASSES}, not {classes}")
+    return np.arange(1, classes + 1) / classes
+
+
 def class_conductivity(curve: "Curve", classes: int, theory: str = "millington-quirk") -> tuple[Array, Array]:
     """Se at the wet edge of each class, and K_r there by eq 4, with each suction read at mid-class."""
     rule = theory_named(theory)
     if not rule.paired:
         paired = ", ".join(name for name, other in THEORIES.items() if other.paired)
         raise InputError(f"{theory} is not a sum over pairs of classes; choose from {paired}")
-    if not (classes >= 1 and float(classes).is_integer()):
-        raise InputError(f"classes must be a whole number of at least 1, not {classes}")
-    se = np.arange(1, classes + 1) / classes
+    se = wet_edges(classes)
     sums = class_sum(curve.head(curve.theta_at(se - 0.5 / classes)))
     return se, se**rule.tortuosity * sums / sums[-1]

@@ -11,6 +11,7 @@ from typing import NamedTuple
 from urllib.parse import quote
 
 import pandas as pd
+from python_calamine import CalamineError
 
 from ..checks import InputError
 
@@ -122,10 +123,15 @@ def mualem_catalogue() -> pd.DataFrame:
     ]
     tables = []
     for soil, file in CATALOGUE.items():
-        sheet = pd.read_excel(_require(f"mualem-catalogue/{file}"), engine="calamine")
-        for pair in pairs:
-            if set(pair) <= set(sheet):
-                tables.append(sheet[list(pair)].dropna().rename(columns=pair).assign(sample=str(soil)))
+        path = _require(f"mualem-catalogue/{file}")
+        try:
+            sheet = pd.read_excel(path, engine="calamine")
+        except CalamineError as error:
+            raise _damaged(path) from error
+        found = [sheet[list(pair)].dropna().rename(columns=pair) for pair in pairs if set(pair) <= set(sheet)]
+        if len(found) < 2:
+            raise _damaged(path)
+        tables += [table.assign(sample=str(soil)) for table in found]
     return pd.concat(tables, ignore_index=True)[["sample", "h", "theta", "k"]]
 
 
@@ -135,7 +141,11 @@ def _query(sql: str) -> pd.DataFrame:
         with closing(sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True)) as database:
             return pd.read_sql(sql, database).astype({"sample": str})
     except (sqlite3.Error, pd.errors.DatabaseError) as error:
-        raise InputError(f"{path} is not the UNSODA database; remove it and run `soilfuncs fetch`") from error
+        raise _damaged(path) from error
+
+
+def _damaged(path: Path) -> InputError:
+    return InputError(f"{path} is damaged or is another file; remove it and run `soilfuncs fetch`")
 
 
 def _supplied(name: str) -> Path | None:

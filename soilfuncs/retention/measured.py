@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..checks import Array, InputError, positive, within
-from ..conductivity.theories import Theory
+from ..conductivity.theories import Theory, theory_named
 from . import readings
 from .curve import Curve
 
@@ -57,6 +57,10 @@ class MeasuredCurve(Curve):
             lam=lam,
         )
 
+    def area(self) -> float:
+        """The integral of dSe / h² from 0 to 1: the denominator of eq 28."""
+        return float(self._pore_integral(np.array(1.0), theory_named("burdine")))
+
     @cached_property
     def _corners(self) -> tuple[Array, Array]:
         """h and Se from dry to wet, the direction in which the integrals run."""
@@ -86,7 +90,8 @@ class MeasuredCurve(Curve):
 
     def _pore_fraction(self, se: Array, theory: Theory) -> Array:
         """Eqs 27-29, exactly, and between the corners too."""
-        return self._pore_integral(se, theory) / self._pore_integral(np.array(1.0), theory)
+        integral = self._pore_integral(np.append(se, 1), theory)
+        return integral[:-1].reshape(se.shape) / integral[-1]
 
     def _pore_integral(self, se: Array, theory: Theory) -> Array:
         psi, s = self._corners
@@ -95,7 +100,8 @@ class MeasuredCurve(Curve):
         tail = s[0] / (order * psi[0] ** theory.power)
         at_corner = np.cumsum(np.r_[tail, plain])
 
-        i, width = self._side(se), np.maximum(se - s[self._side(se)], 0)
+        i = self._side(se)
+        width = np.maximum(se - s[i], 0)
         rest, paired_rest = _along_side(width, psi[i], np.minimum(self._head(se), psi[i]), theory.power)
         # In the tail the integral is a power of Se; on the polygon this factor is 1.
         shrink = np.minimum(se / s[0], 1) ** (order + theory.paired)

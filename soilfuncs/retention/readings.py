@@ -2,7 +2,6 @@
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.optimize import isotonic_regression
 
 from ..checks import Array, InputError, within
 
@@ -24,7 +23,7 @@ def corners(suctions: ArrayLike, water_contents: ArrayLike) -> tuple[Array, Arra
 
     # Rounding keeps equal readings equal after they are averaged.
     mean = np.round(np.bincount(group, theta) / count, 14)
-    theta = np.round(isotonic_regression(mean, weights=count, increasing=False).x, 14)
+    theta = _levelled(mean, count)
     moved = np.abs(theta - mean)
     if moved.max() > LARGEST_REVERSAL * np.ptp(mean):
         raise InputError(
@@ -37,6 +36,15 @@ def corners(suctions: ArrayLike, water_contents: ArrayLike) -> tuple[Array, Arra
     if len(h) < 2:
         raise InputError("a measured curve needs at least 2 different water contents above 0")
     return np.where(h > 0, h, h[1]), theta
+
+
+def _levelled(theta: Array, weights: np.ndarray) -> Array:
+    """The nearest water contents, by least squares, that never rise."""
+    if (np.diff(theta) <= 0).all():
+        return theta
+    from scipy.optimize import isotonic_regression  # slow to import
+
+    return np.round(isotonic_regression(theta, weights=weights, increasing=False).x, 14)
 
 
 def inflection(h: Array, theta: Array) -> float:

@@ -1,0 +1,164 @@
+import hashlib
+import os
+import re
+import socket
+import threading
+from http.server import BaseHTTPRequestHandler, HTTPServer
+from urllib.parse import unquote
+
+import pandas as pd
+import pytest
+import requests
+
+from soilfuncs import InputError
+from soilfuncs.datasets import outside
+
+CONTENT = {name: name.encode() * 500 for name in outside.FILES}
+PINNED = dict(outside.FILES)
+LAST = list(PINNED)[-1]
+needs_data = pytest.mark.skipif(
+    not os.environ.get("SOILFUNCS_DATA") or outside.missing(), reason="SOILFUNCS_DATA has no outside data"
+)
+
+
+class Handler(BaseHTTPRequestHandler):
+    def do_GET(self):
+        name = next(name for name, source in PINNED.items() if unquote(self.path) == f"/{source.path}")
+        self.server.asked.append(name)
+        body, fault = CONTENT[name], self.server.faults.get(name)
+        self.send_response(404 if fault == "absent" else 200)
+        self.send_header("Content-Length", str(len(body)))
+        self.end_headers()
+        self.wfile.write({"cut": body[:2000], "altered": body[::-1]}.get(fault, body))
+
+    def log_message(self, *args):
+        pass
+
+
+@pytest.fixture
+def cache(tmp_path, monkeypatch):
+    monkeypatch.delenv("SOILFUNCS_DATA", raising=False)
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    monkeypatch.setattr(outside, "cache", lambda: tmp_path / "cache")
+    for name, source in PINNED.items():
+        checksum = hashlib.sha256(CONTENT[name]).hexdigest()
+        monkeypatch.setitem(outside.FILES, name, source._replace(sha256=checksum))
+    return tmp_path / "cache"
+
+
+@pytest.fixture
+def server(cache):
+    with HTTPServer(("127.0.0.1", 0), Handler) as running:
+        running.asked, running.faults, running.url = [], {}, f"http://127.0.0.1:{running.server_port}"
+        threading.Thread(target=running.serve_forever, args=[0.01], daemon=True).start()
+        yield running
+        running.shutdown()
+
+
+def held(folder):
+    files = (path for path in folder.rglob("*") if path.is_file())
+    return {path.relative_to(folder).as_posix(): path.read_bytes() for path in files}
+
+
+def test_every_file_is_pinned_to_a_commit_and_a_checksum():
+    for source in PINNED.values():
+        assert re.fullmatch("[0-9a-f]{40}", source.path.split("/")[2])
+        assert re.fullmatch("[0-9a-f]{64}", source.sha256)
+
+
+def test_fetch_downloads_each_file_once(server, cache):
+    assert outside.missing() == list(CONTENT)
+    for _ in range(2):
+        assert outside.fetch(server.url, progress=False) == [cache / name for name in CONTENT]
+    assert held(cache) == CONTENT
+    assert server.asked == list(CONTENT)
+    assert outside.missing() == []
+
+
+def test_progress_goes_to_standard_error(server, capsys):
+    outside.fetch(server.url)
+    out, err = capsys.readouterr()
+    assert out == ""
+    assert "100%" in err
+
+
+@pytest.mark.parametrize(
+    ("fault", "cause"), [("absent", "answered 404"), ("cut", "cut off"), ("altered", "checksum is wrong")]
+)
+def test_a_broken_download_leaves_nothing_and_can_be_resumed(server, cache, fault, cause):
+    server.faults[LAST] = fault
+    with pytest.raises(InputError, match=f"{LAST}: .*{cause}"):
+        outside.fetch(server.url, progress=False)
+    assert held(cache) == {name: body for name, body in CONTENT.items() if name != LAST}
+
+    server.faults.clear()
+    server.asked.clear()
+    outside.fetch(server.url, progress=False)
+    assert server.asked == [LAST]
+    assert held(cache) == CONTENT
+
+
+def test_ctrl_c_in_mid_download_leaves_nothing(server, cache, monkeypatch):
+    def interrupted(response, chunk_size):
+        yield response.raw.read(chunk_size)
+        assert held(cache), "part of the file should be on disk by now"
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(requests.Response, "iter_content", interrupted)
+    with pytest.raises(KeyboardInterrupt):
+        outside.fetch(server.url, progress=False)
+    assert held(cache) == {}
+
+
+def test_a_damaged_file_in_the_cache_is_replaced(server, cache):
+    outside.fetch(server.url, progress=False)
+    (cache / LAST).write_bytes(b"half")
+    outside.fetch(server.url, progress=False)
+    assert held(cache) == CONTENT
+
+
+def test_with_no_connection_the_message_says_how_to_supply_the_files(cache):
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        with pytest.raises(InputError, match="connection failed") as error:
+            outside.fetch(f"http://127.0.0.1:{deaf.getsockname()[1]}", progress=False)
+    assert all(word in str(error.value) for word in ["SOILFUNCS_DATA", *CONTENT])
+    assert held(cache) == {}
+
+
+def test_a_supplied_file_is_taken_as_it_is(server, tmp_path, monkeypatch):
+    (tmp_path / outside.UNSODA).write_bytes(b"my own")
+    monkeypatch.setenv("SOILFUNCS_DATA", str(tmp_path))
+    assert outside.fetch(server.url, progress=False)[0].read_bytes() == b"my own"
+    assert outside.UNSODA not in server.asked
+
+
+@pytest.mark.parametrize("load", [outside.unsoda, outside.unsoda_soils, outside.mualem_catalogue])
+def test_loaders_explain_absent_and_damaged_files(server, load):
+    with pytest.raises(InputError, match="is outside data: run `soilfuncs fetch`"):
+        load()
+    outside.fetch(server.url, progress=False)
+    with pytest.raises(InputError, match="damaged"):
+        load()
+
+
+def test_a_workbook_of_something_else_is_refused(cache):
+    (cache / "mualem-catalogue").mkdir(parents=True)
+    pd.DataFrame({"x": [1]}).to_excel(cache / "mualem-catalogue" / outside.CATALOGUE[1006])
+    with pytest.raises(InputError, match="another file"):
+        outside.mualem_catalogue()
+
+
+@needs_data
+def test_unsoda_has_700_soils_with_five_drying_readings():
+    readings, soils = outside.unsoda(), outside.unsoda_soils()
+    assert (readings[["h", "theta", "k"]].count(axis=1) == 2).all()
+    assert (readings.dropna(subset=["h", "theta"]).groupby("sample").size() >= 5).sum() == 700
+    assert len(soils) == 790
+    assert readings["sample"].isin(soils.index).all()
+
+
+@needs_data
+def test_catalogue_soils_start_at_the_water_contents_of_table_1():
+    wettest = outside.mualem_catalogue().dropna(subset=["h", "theta"]).groupby("sample")["theta"].max()
+    assert wettest.to_dict() == pytest.approx({"1006": 0.446, "3307": 0.469, "3407": 0.52, "4130": 0.25})

@@ -7,6 +7,7 @@ import math
 import re
 import unicodedata
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -92,6 +93,8 @@ class WaterUnit:
 
 def fold(text: str) -> str:
     """Lower case, without accents, superscripts or typographic dashes."""
+    if text.isascii():
+        return text.lower()
     decomposed = unicodedata.normalize("NFKD", re.sub("[−–—‐‑⁻]", "-", text)).casefold()
     return unicodedata.normalize("NFC", re.sub("[\u0300-\u036f]", "", decomposed)).translate(_PLAIN)
 
@@ -126,6 +129,7 @@ def k_unit(text: str) -> Unit | None:
     return Unit(10.0 ** int(match[1] or 0) * _LENGTHS[match[2]] / _DAYS[match[3]], base)
 
 
+@lru_cache(maxsize=4096)
 def water_unit(text: str) -> WaterUnit | None:
     """A unit of water content, such as "cm3/cm3", "Vol.-%", "g/kg" or "saturation"."""
     name = _squeeze(text)
@@ -153,6 +157,7 @@ def density_unit(text: str) -> Unit | None:
     return Unit(factor) if factor else None
 
 
+@lru_cache(maxsize=4096)
 def _squeeze(text: str) -> str:
     return re.sub(r"[\s_.,·⋅∙*^$\\(){}\[\]]", "", re.sub(r"(?<![a-z])per(?![a-z]| cent)", "/", fold(text)))
 

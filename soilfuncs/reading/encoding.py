@@ -15,6 +15,7 @@ MARKS = {
 }
 # Which of every four bytes are zero, where a wide encoding holds digits and has no byte-order mark.
 ZEROS = {"0101": "utf-16-le", "1010": "utf-16-be", "0111": "utf-32-le", "1110": "utf-32-be"}
+CONTROLS = (*range(0x09), *range(0x0E, 0x1A))
 CODE_PAGES = "cp1252 cp1250 cp1251 cp1253 cp1254 gb18030 cp932 cp949 big5 mac_roman cp850 cp437 koi8_r"
 
 
@@ -28,8 +29,8 @@ def to_utf8(data: bytes, report: Report) -> bytes:
         except UnicodeError as error:
             raise InputError(f"the file starts as {encoding} text but is damaged or cut off") from error
     data = data.removeprefix(codecs.BOM_UTF8).rstrip(b"\0\x1a")  # padding, and the end mark of DOS
-    if control := re.search(rb"[\0-\x08\x0e-\x19]", data):
-        line = data.count(b"\n", 0, control.start()) + 1
+    if controls := [place for code in CONTROLS if (place := data.find(code)) >= 0]:
+        line = data.count(b"\n", 0, min(controls)) + 1
         raise InputError(f"the file is neither text nor a workbook: line {line} holds binary data")
     if data.isascii() or _decode(data, "utf-8") is not None:
         return data

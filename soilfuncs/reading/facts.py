@@ -63,7 +63,8 @@ def stated_unit(lines: list[str], role: str) -> Label | None:
     if len({PARSERS[role](item.unit) for item in found.values()} - {None}) > 1 and role != "water":
         stated = names(item.text for item in found.values())
         raise InputError(
-            f"the text states several units ({stated}); put each in its header or, if one holds throughout, give {ADVICE[role]}"
+            f"the text states several units ({stated}); put each in its header or, "
+            f"if one holds throughout, give {ADVICE[role]}"
         )
     return found.popitem()[1] if len(found) == 1 else None
 

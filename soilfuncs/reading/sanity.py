@@ -3,7 +3,9 @@
 import numpy as np
 import pandas as pd
 
+from ..checks import Array
 from ..units import fold
+from .grid import Index, Mask
 from .report import Report, names
 from .samples import FEWEST, codes
 
@@ -12,49 +14,59 @@ def check(frame: pd.DataFrame, is_saturation: bool, report: Report) -> None:
     spellings = pd.Series(frame["sample"].unique(), dtype=object)
     if (alike := spellings.map(lambda name: " ".join(fold(name).split())).duplicated(keep=False)).any():
         report.warn(f"Kept apart, though they differ only in case or spelling: {names(spellings[alike])}.")
-    points = frame[["sample", "branch", "h", "theta"]].dropna()
-    if points.empty:
+    points = (frame["h"].notna() & frame["theta"].notna()).to_numpy()
+    if not points.any():
         report.warn("No water content was found against suction, so there is no retention curve to fit.")
         return
-    curve = codes(points["sample"].to_numpy(), points["branch"].to_numpy())
-    h, theta = points["h"].groupby(curve), points["theta"].groupby(curve)
-    wettest, count, suctions = theta.max(), h.size(), h.nunique()
+    sample, branch, h, theta = (
+        np.asarray(frame[name])[points] for name in ("sample", "branch", "h", "theta")
+    )
+    curve = codes(sample, branch)
+    turns_back = _turns_back(curve, h)
+    order = np.lexsort((h, curve))
+    curve, h, theta = curve[order], h[order], theta[order]
+    starts = np.flatnonzero(np.diff(curve, prepend=-1))
+    wettest = np.maximum.reduceat(theta, starts)
+    is_new = np.diff(h, prepend=-1) != 0
+    is_new[starts] = True
+    suctions, repeated = np.bincount(curve, is_new), np.bincount(curve, is_new & ~np.roll(is_new, -1))
+    first_zero = np.minimum.reduceat(np.where(theta == 0, h, np.inf), starts)
+    last_moist = np.maximum.reduceat(np.where(theta > 0.02, h, 0), starts)
     signs = {
         "Water content rises with suction in {}: check that the columns are what they were taken for.": (
-            _trend(points, curve) > 0.2
+            _correlation(curve, np.cumsum(is_new, dtype=float), theta.clip(-1, 2)) > 0.2
         ),
         "Water content stays under 0.02 in {}: check for fractions among percentages.": wettest < 0.02,
         "Water content reaches 1 in {}: if it is a saturation, give --water-unit saturation.": (
-            wettest.between(0.99, 1.05) & (not is_saturation)
+            (wettest >= 0.99) & (wettest <= 1.05) & (not is_saturation)
         ),
-        "Suction stays under 7 cm in {}: check --head-unit.": h.max() < 7,
-        "Water content is 0 between wetter points in {}: if that means no value, empty the cell.": (
-            points["h"].where(points["theta"] == 0).groupby(curve).min()
-            < points["h"].where(points["theta"] > 0.02).groupby(curve).max()
+        "Water content is 0 beside wet points in {}: if 0 means no value, empty the cell.": (
+            first_zero < last_moist
+        ),
+        "Suction stays under 7 cm in {}: check --head-unit.": np.maximum.reduceat(h, starts) < 7,
+        "The suction goes one way and then back in {}: if these are two branches, add a branch column.": (
+            turns_back
         ),
         "Suctions repeat in {}, whose rows were taken as one sample; see --columns sample=NAME.": (
-            (suctions > FEWEST) & (points.groupby([curve, "h"]).size().groupby(level=0).median() > 1)
-        ),
-        "The suction goes one way and then back in {}. If these are two branches, add a branch column.": (
-            _there_and_back(h.diff(), curve).reindex(count.index, fill_value=False)
+            (2 * repeated > suctions) & ~turns_back
         ),
     }
-    sample = points["sample"].groupby(curve).first()
     for message, shown in signs.items():
-        if (shown := shown & (count >= FEWEST)).any():
-            report.warn(message.format(names(sample[shown])))
+        if (shown := shown & (suctions >= FEWEST)).any():
+            report.warn(message.format(names(sample[order[starts[shown]]])))
 
 
-def _trend(points: pd.DataFrame, curve: np.ndarray) -> pd.Series:
-    """Spearman's correlation of water content with suction, for each curve."""
-    ranks = points[["h", "theta"]].groupby(curve).rank()
-    ranks -= ranks.groupby(curve).transform("mean")
-    squares = (ranks**2).groupby(curve).sum().prod(axis=1).clip(lower=1)
-    return (ranks["h"] * ranks["theta"]).groupby(curve).sum() / np.sqrt(squares)
+def _correlation(curve: Index, x: Array, y: Array) -> Array:
+    x, y = (values - (np.bincount(curve, values) / np.bincount(curve))[curve] for values in (x, y))
+    return np.bincount(curve, x * y) / np.sqrt(np.bincount(curve, x * x) * np.bincount(curve, y * y) + 1e-12)
 
 
-def _there_and_back(steps: pd.Series, curve: np.ndarray) -> pd.Series:
-    moving = (steps.abs() > 0).to_numpy()
-    rising = (steps[moving] > 0).astype(int).groupby(curve[moving])
-    turns = rising.diff().abs().groupby(curve[moving]).sum()
-    return (turns == 1) & (np.minimum(rising.sum(), rising.size() - rising.sum()) >= FEWEST)
+def _turns_back(curve: Index, h: Array) -> Mask:
+    """For each curve, whether its suctions run one way and then the other, in the file's order."""
+    order, count = np.argsort(curve, kind="stable"), curve.max() + 1
+    steps, own = np.sign(np.diff(h[order])), curve[order]
+    moves = (steps != 0) & (np.diff(own) == 0)
+    steps, own = steps[moves], own[1:][moves]
+    turns = np.bincount(own[1:], (np.diff(steps) != 0) & (np.diff(own) == 0), count)
+    shorter = np.minimum(np.bincount(own, steps > 0, count), np.bincount(own, steps < 0, count))
+    return (turns == 1) & (shorter >= FEWEST)

@@ -41,20 +41,21 @@ def move_together(table: Table, columns: list[int]) -> bool:
 
 def _panels(labels: list[Label]) -> list[list[int]]:
     """Part the measured columns where the pattern starts again, as in h, θ, h, θ or h, θ, h, K."""
-    panels: list[list[int]] = [[]]
-    for i, item in enumerate(labels):
-        if item.role in MEASURED and item.at is None:
-            roles = [labels[j].role for j in panels[-1]]
-            several = len(with_role(labels, "h")) > 1
-            again = item.role in roles and (
-                (several and item.role == roles[0]) or labels[i - 1].role == "empty"
-            )
-            after = {other.role for other in labels[i:] if other.at is None} & set(MEASURED)
-            if roles and (
-                item.pair != labels[panels[-1][0]].pair or (again and len(set(roles)) > 1 < len(after))
-            ):
-                panels.append([])
-            panels[-1].append(i)
+    columns = sorted(i for role in MEASURED for i in with_role(labels, role))
+    several, last = len(with_role(labels, "h")) > 1, {labels[i].role: i for i in columns}
+    panels: list[list[int]] = []
+    roles: set[str | None] = set()
+    for i in columns:
+        item, first = labels[i], labels[panels[-1][0] if panels else i]
+        again = item.role in roles and (
+            (several and item.role == first.role) or labels[i - 1].role == "empty"
+        )
+        more_to_come = sum(column >= i for column in last.values()) > 1
+        if not panels or item.pair != first.pair or (again and len(roles) > 1 and more_to_come):
+            panels.append([])
+            roles = set()
+        panels[-1].append(i)
+        roles.add(item.role)
     return panels
 
 

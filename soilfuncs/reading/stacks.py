@@ -13,7 +13,7 @@ from .labels import PARSERS, Label
 from .numerals import cite, numbers, without_units
 from .options import Options
 from .report import Report, quote
-from .roles import QUANTITIES, Series
+from .roles import QUANTITIES, Series, with_role
 from .samples import FEWEST, filled_down
 from .tables import Table
 
@@ -51,10 +51,11 @@ def stack(
     values, which = [], []
     used: list[Label] = []
     parsed: dict[int, tuple[Array, Index]] = {}
+    unit_columns = with_role(labels, "unit")
     for one in series:
         if (column := getattr(one, role)) is not None:
             if column not in parsed:
-                own, variant, variants = _column(table, labels, column, role, report)
+                own, variant, variants = _column(table, labels[column], column, unit_columns, report)
                 parsed[column] = own, variant + len(used)
                 used += variants
             own, variant = parsed[column]
@@ -80,12 +81,12 @@ def stack(
 
 
 def _column(
-    table: Table, labels: list[Label], column: int, role: str, report: Report
+    table: Table, item: Label, column: int, unit_columns: list[int], report: Report
 ) -> tuple[Array, Index, list[Label]]:
     """A column's numbers, and each one's unit: its own ("33 kPa"), a unit column's, or the header's."""
-    item = replace(labels[column], text=table.name(column))
+    item, role = replace(item, text=table.name(column)), item.role or ""
     body, unit = without_units(table.body, column, role)
-    for i in (i for i, other in enumerate(labels) if other.role == "unit" and not item.unit):
+    for i in [] if item.unit else unit_columns:
         stated = set(body.cells[body.kinds[:, i] == TEXT, i].tolist())
         if any(map(PARSERS[role], stated)) or (stated and i == column + 1):
             unit = np.where(unit == "", filled_down(table, i), unit)

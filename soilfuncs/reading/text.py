@@ -14,12 +14,12 @@ from .report import Report
 from .spaces import UNSPLIT, Rows, split_at_spaces
 
 SEPARATORS = "\t;|, "  # in order of preference
-MAX_LINE = 2_000_000
+MAX_LINE = 1_000_000
 
 
 def text_grid(data: bytes, report: Report) -> Grid:
     data = to_utf8(data, report)
-    check_size(max(data.count(b"\n"), data.count(b"\r")))
+    _check_lines(data)
     if re.match(rb"\s*(<[?!]|<html|<table|%PDF|\{\\rtf|\[?\s*\{\s*\")", data[:200], re.I):
         raise InputError(
             "the file is a document (HTML, XML, JSON or PDF), not a table; save it as CSV or xlsx"
@@ -40,11 +40,15 @@ def text_grid(data: bytes, report: Report) -> Grid:
 
 
 def _lines(data: bytes) -> Iterator[str]:
-    stream = io.TextIOWrapper(io.BytesIO(data), encoding="utf-8")
-    for number, line in enumerate(iter(lambda: stream.readline(MAX_LINE), ""), 1):
-        if len(line) == MAX_LINE:
-            raise InputError(f"line {number} is over {MAX_LINE:,} characters long, so this is no table")
-        yield line
+    return io.TextIOWrapper(io.BytesIO(data), encoding="utf-8")
+
+
+def _check_lines(data: bytes) -> None:
+    check_size(max(data.count(b"\n"), data.count(b"\r")))
+    for end in range(MAX_LINE, len(data), MAX_LINE):
+        if max(data.find(mark, end - MAX_LINE, end) for mark in (b"\n", b"\r")) < 0:
+            line = data.count(b"\n", 0, end) + 1
+            raise InputError(f"line {line} is over {MAX_LINE:,} characters long, so this is no table")
 
 
 def _score(lines: list[str], separator: str) -> float:
@@ -66,10 +70,9 @@ def _score(lines: list[str], separator: str) -> float:
 
 
 def _split(lines: Iterable[str], separator: str) -> Rows:
-    def unquoted(line: str) -> str:  # a comment's quotation marks need not come in pairs
-        return line.replace('"', "") if line.startswith("# ") else line
-
-    reader = csv.reader(map(unquoted, lines), delimiter=separator, skipinitialspace=True)
+    # A comment's quotation marks need not come in pairs.
+    lines = (line.replace('"', "") if line[:2] == "# " else line for line in lines)
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
     start = 1
     try:
         for row in reader:

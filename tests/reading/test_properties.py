@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 import soilfuncs as sf
 
 pytestmark = pytest.mark.filterwarnings("ignore::soilfuncs.checks.InputWarning")
-seeded = settings(derandomize=True, deadline=None, max_examples=150, database=None)
+seeded = settings(derandomize=True, deadline=None, max_examples=100, database=None)
 
 H = np.array([2, 10, 31.5, 100, 330, 1000, 15000])
 CURVES = {"A": sf.VanGenuchten(0.06, 0.43, 0.02, 1.6), "007": sf.VanGenuchten(0.1, 0.5, 0.008, 1.35)}

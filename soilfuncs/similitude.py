@@ -37,7 +37,8 @@ class Medium:
         """The medium of a Brooks-Corey curve, with the eta that a conductivity theory gives it."""
         if not isinstance(curve, BrooksCorey):
             raise InputError(f"a BrooksCorey curve is needed, not {type(curve).__name__}")
-        eta = -math.log2(curve.conductivity(2 * curve.h_b, 1.0, theory))
+        step = 1 / (1 + curve.lam)  # in ln h; short, so that the K of a steep curve does not underflow
+        eta = -math.log(curve.conductivity(curve.h_b * math.exp(step), 1.0, theory)) / step
         return cls(eta, curve.h_b, k_sat, curve.theta_s - curve.theta_r, curve.theta_r / curve.theta_s)
 
     def unit(self, quantity: str) -> float:

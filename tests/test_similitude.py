@@ -29,9 +29,11 @@ def test_scales_go_both_ways(quantity, measured, scaled):
     assert medium.unscale(quantity, scaled) == pytest.approx(measured)
 
 
-@pytest.mark.parametrize(("theory", "eta"), [("burdine", 8), ("mualem", 7)])
-def test_eta_of_a_curve(theory, eta):
-    assert Medium.from_curve(sf.BrooksCorey(0.05, 0.4, 20, 2), 1, theory).eta == pytest.approx(eta)
+@pytest.mark.parametrize(
+    ("theory", "lam", "eta"), [("burdine", 2, 8), ("mualem", 2, 7), ("burdine", 500, 1502)]
+)
+def test_eta_of_a_curve(theory, lam, eta):
+    assert Medium.from_curve(sf.BrooksCorey(0.05, 0.4, 20, lam), 1, theory).eta == pytest.approx(eta)
 
 
 def test_the_papers_model():

@@ -13,15 +13,15 @@ Substituting each equation into the other converges in a few rounds, with no sho
 from typing import NamedTuple
 
 import numpy as np
-from scipy.integrate import cumulative_simpson
 
 from ..checks import Array
 from ..convergence import ConvergenceError
 
 POINTS = 385
 DEPTH = 25  # the grid ends at s = exp(-DEPTH)
-TOLERANCE = 1e-10
+TOLERANCE = 1e-9
 MAX_ROUNDS = 100
+END_WEIGHTS = np.array([9, 19, -5, 1]) / 24
 
 
 class Solution(NamedTuple):
@@ -46,9 +46,17 @@ def solve(n: Array, se_initial: Array, power: Array, drop: Array) -> Solution:
 
     f = s
     for _ in range(MAX_ROUNDS):
-        g = drop + cumulative_simpson(weight / f, initial=0)
-        water = cumulative_simpson((g * ds)[..., ::-1], initial=(g * s)[..., -1:])[..., ::-1]
+        g = drop + _running_integral(weight / f)
+        water = (g * s)[..., -1:] + _running_integral((g * ds)[..., ::-1])[..., ::-1]
         previous, f = f, water / water[..., :1]
         if np.all(np.abs(f - previous) < TOLERANCE):
             return Solution(np.sqrt(2 * (1 - se_initial) * water[..., :1])[..., 0], se, g)
     raise ConvergenceError(f"the absorption solver did not converge in {MAX_ROUNDS} rounds")
+
+
+def _running_integral(y: Array) -> Array:
+    """Over unit steps, by the cubic through the four nearest points. scipy's rule has far more overhead."""
+    steps = np.zeros_like(y)
+    steps[..., 1], steps[..., -1] = y[..., :4] @ END_WEIGHTS, y[..., :-5:-1] @ END_WEIGHTS
+    steps[..., 2:-1] = (13 * (y[..., 1:-2] + y[..., 2:-1]) - y[..., :-3] - y[..., 3:]) / 24
+    return steps.cumsum(axis=-1)

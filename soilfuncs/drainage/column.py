@@ -18,7 +18,7 @@ def scaled_outflow(times: ArrayLike, eta: float, length: float, lam: float | Non
     """Q. at each t., from eq 34 of Corey, Corey and Brooks (1965). `length` is L. = L / h_b.
 
     K = P^-eta and Se = P^-lam; by default lam = (eta - 2) / 3, as in Burdine's theory.
-    Up to a length of 20 the result is within 0.002 of the converged one; beyond, within 0.2% of the length.
+    Up to a length of 20 the result is within 0.002 of the converged one; beyond, 0.5% of the length.
     """
     times = within("scaled time", times, 0, MAX_TIME)
     within("eta", eta, 0, MAX_ETA)

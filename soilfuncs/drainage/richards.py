@@ -18,7 +18,7 @@ from ..convergence import ConvergenceError
 
 MASS_TOLERANCE = 1e-6
 MAX_STEPS = 10_000
-RESOLVED_LENGTH = 20  # in a longer column, errors grow in proportion to the length
+RESOLVED_LENGTH = 20  # a longer column is solved less accurately
 
 
 @dataclass(frozen=True)

@@ -5,14 +5,24 @@ import re
 from .. import units
 from ..checks import InputError
 from .grid import IS_NUMBER
-from .labels import PARSERS, Label, label
+from .labels import MEASURED, PARSERS, Label, label
 from .options import ADVICE
 from .report import names
 from .vocabulary import branch_of, meanings, tokens, without
 
+_NOT_A_NAME = ("drying", "wetting", "h", "water", "volume", "k")
 _GENERIC = re.compile(
     r"(?i)swrc|swcc|wrc|hcc|curves?|retention|data|main|branch|(sheet|tabelle|feuil|hoja) ?\d*"
 )
+
+
+def is_fact(cells: list[str]) -> bool:
+    """Such as "Operator:, Kim" or "Sample, A1"."""
+    if any(re.search(r"=|:$|: ", cell) for cell in cells[:1]):
+        return True
+    if len(cells) != 2 or (label(cells[1]).role in MEASURED and label(cells[1]).named):
+        return False
+    return label(cells[0]).role in ("sample", "key", "unit", "branch")
 
 
 def _pairs(lines: list[str]) -> list[tuple[Label, str]]:
@@ -81,6 +91,3 @@ def own_part(text: str) -> str:
     spans = [span for meaning, span in meanings(text, "branches", "headers") if meaning in _NOT_A_NAME]
     spans += [word.span() for word in tokens(text) if _GENERIC.fullmatch(word[0]) or word[0] == "K"]
     return "" if _GENERIC.fullmatch(text) else without(text, spans) if spans else text
-
-
-_NOT_A_NAME = ("drying", "wetting", "h", "water", "volume", "k")

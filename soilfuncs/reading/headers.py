@@ -1,24 +1,18 @@
-"""Finding the header rows of a grid, and joining those that belong together."""
+"""Finding the headers of a grid."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
-from .grid import EMPTY, MISSING, NUMBER, TEXT, Grid, Mask
-from .labels import MEASURED, is_any_unit, is_unit, label
+from .facts import is_fact
+from .grid import EMPTY, NUMBER, TEXT, Grid, Mask
+from .header_rows import Header, counts_replicates, join_rows
+from .labels import MEASURED, is_unit, label
 from .numerals import number
 
 PREAMBLE = 200  # rows in which a header may follow numbers with no gap
-
-
-@dataclass(frozen=True)
-class Header:
-    start: int
-    end: int  # the first row after it
-    names: tuple[str, ...]
-    above: tuple[str, ...]  # the row over it, each cell spread to the right as a merged cell is
 
 
 def find_headers(grid: Grid, comments: Mask, wanted: set[str]) -> list[Header]:
@@ -47,7 +41,7 @@ def find_headers(grid: Grid, comments: Mask, wanted: set[str]) -> list[Header]:
     for row in sorted(rows):
         runs.setdefault(int(np.searchsorted(below, row)), []).append(row)
     best = [(max(run, key=lambda row: (_score(grid, row, wanted), row)), i) for i, run in runs.items()]
-    return [_join(grid, row, int(below[i]), counts, comments) for row, i in best if i < len(below)]
+    return [join_rows(grid, row, int(below[i]), counts, comments) for row, i in best if i < len(below)]
 
 
 def _is_clear(grid: Grid, row: int, wanted: set[str], mostly_text: bool) -> bool:
@@ -84,15 +78,17 @@ def _likely(grid: Grid, counts: np.ndarray, comments: Mask) -> list[int]:
     if not (rows := np.flatnonzero(counts > 1)).size:
         rows = np.flatnonzero(counts)
     first = int(rows[0])
+    if first and counts_replicates(grid, first) and label(grid.cells[first - 1, 0]).role == "h":
+        return [first - 1]
     if len(rows) > 1 and _is_numeric_header(grid, first, int(rows[1])):
         return [first]
     numeric = grid.kinds[first] >= NUMBER
     found = []
     for row in range(max(0, first - 6), first):
         cells, covered = grid.filled(row), (grid.kinds[row, numeric] != EMPTY).sum()
-        if len(cells) > 1 and _score(grid, row, set()) and not _is_fact(cells):
+        if len(cells) > 1 and _score(grid, row, set()) and not is_fact(cells):
             found.append(row)
-        elif covered >= max(min(2, grid.cells.shape[1]), numeric.sum() - 1) and not _is_fact(cells):
+        elif covered >= max(min(2, grid.cells.shape[1]), numeric.sum() - 1) and not is_fact(cells):
             found += [] if comments[row] or counts[row] else [row]
     return found
 
@@ -110,21 +106,12 @@ def _is_numeric_header(grid: Grid, row: int, below: int) -> bool:
     return len(top) > 2 and steps == {-np.sign(under[-1] - under[0])} and max(under) <= 100
 
 
-def _is_fact(cells: list[str]) -> bool:
-    """Such as "Operator:, Kim" or "Sample, A1"."""
-    if any(re.search(r"=|:$|: ", cell) for cell in cells[:1]):
-        return True
-    if len(cells) != 2 or (label(cells[1]).role in MEASURED and label(cells[1]).named):
-        return False
-    return label(cells[0]).role in ("sample", "key", "unit", "branch")
-
-
 def _is_other(grid: Grid, row: int) -> bool:
     """Whether short words stand over all the numbers of the next row, as a new table's header does."""
     cells, numeric = grid.filled(row), grid.kinds[row + 1] >= NUMBER
     short = all(len(cell.split()) <= 4 and re.search(r"\w", cell) for cell in cells)
     covers = numeric.sum() > 1 and (grid.kinds[row, numeric] == TEXT).all()
-    return bool(covers and short and not _is_fact(cells))
+    return bool(covers and short and not is_fact(cells))
 
 
 def _score(grid: Grid, row: int, wanted: set[str]) -> int:
@@ -132,71 +119,6 @@ def _score(grid: Grid, row: int, wanted: set[str]) -> int:
     labels = [item for item in map(label, cells) if item.role in MEASURED or item.at is not None]
     given = sum(cell.casefold() in wanted for cell in cells)
     return 10 * given + sum(1 if is_unit(item.text) and not item.named else 2 for item in labels)
-
-
-def _join(grid: Grid, row: int, data: int, counts: np.ndarray, comments: Mask) -> Header:
-    """The header at `row`, with the rows of names over it and of units under it."""
-    start, end = row, row + 1
-    numeric = grid.kinds[data : data + 5].max(axis=0) >= NUMBER
-    while (
-        start > max(0, row - 2) and not counts[start - 1] and _same_columns(grid, start - 1, start, numeric)
-    ):
-        start -= 1
-    while end < min(data, row + 4) and _continues(grid, end, numeric, comments[end]):
-        end += 1
-    if end == data < len(grid) - 1 and _counts_replicates(grid, end):
-        end += 1
-    names = [cell.lstrip("#!% ") or cell if comments[start] else cell for cell in grid.cells[start].tolist()]
-    for part in range(start + 1, end):
-        cells = grid.cells[part].tolist()
-        titles, distinct = _spread(names), len(set(filter(None, names))) >= numeric.sum()
-        is_units = distinct or any(map(is_any_unit, cells))
-        for i, cell in enumerate(cells):
-            if cell and label(cell).role != "unit" and cell != names[i]:
-                wrap = is_units and titles[i] and not re.search(r"[(\[]", cell) and label(cell).at is None
-                names[i] = f"{titles[i]} ({cell.lstrip('# ')})" if wrap else f"{titles[i]} {cell}".strip()
-    above = grid.cells[start - 1].tolist() if start and not comments[start - 1] else [""] * len(names)
-    if start and counts[start - 1] and start > 1 and counts[start - 2] > 1:  # the table before this one
-        above = [""] * len(names)
-    for i, top in enumerate(above):  # a name in a cell merged downwards, beside a heading over the suctions
-        if label(top).role and (not names[i] or (is_unit(names[i]) and counts[start])):
-            names[i] = f"{top} ({names[i]})" if names[i] else top
-    return Header(start, end, tuple(names), tuple(_spread(above)))
-
-
-def _same_columns(grid: Grid, upper: int, lower: int, numeric: Mask) -> bool:
-    """Whether the upper row names the same quantities as the lower, or names its bare units."""
-    tops, bottoms = grid.cells[upper, numeric].tolist(), grid.cells[lower, numeric].tolist()
-    if sum(map(bool, tops)) < min(2, len(tops)) or _is_fact(grid.filled(upper)):
-        return False
-    if all(is_any_unit(cell) or not cell for cell in bottoms):
-        return all(tops) or sum(label(cell).role == "h" for cell in bottoms) < 2
-    if not bottoms[0] and label(tops[0]).role == "h":  # merged downwards
-        return True
-    roles = [(label(top).role, label(bottom).role) for top, bottom in zip(tops, bottoms, strict=True)]
-    agree = all(tops) and all(bottom in (top, None) for top, bottom in roles)
-    return agree and sum(top in MEASURED for top, _ in roles) > 1
-
-
-def _counts_replicates(grid: Grid, row: int) -> bool:
-    """Such as ", 1, 2, 1, 2" under "pF, A, , B, "."""
-    cells, merged = grid.filled(row), (grid.kinds[row - 1] == EMPTY) & (grid.kinds[row] != EMPTY)
-    return not grid.cells[row, 0] and cells[0] == "1" and all(map(str.isdigit, cells)) and merged.any()
-
-
-def _continues(grid: Grid, row: int, numeric: Mask, is_comment: bool) -> bool:
-    cells, kinds = grid.filled(row), grid.kinds[row, numeric]
-    if any(is_any_unit(cell.lstrip("# ")) for cell in cells if cell != "-"):
-        return bool((kinds == TEXT).any())
-    worded = any(re.search(r"\w", cell) for cell in cells) and not is_comment and not _is_fact(cells)
-    return worded and (kinds == TEXT).any() and np.isin(kinds, (TEXT, MISSING)).sum() > 1
-
-
-def _spread(cells: list[str]) -> list[str]:
-    spread = list(cells)
-    for i in range(1, len(spread)):
-        spread[i] = spread[i] or spread[i - 1]
-    return spread
 
 
 def upright(grid: Grid) -> Grid:

@@ -213,7 +213,8 @@ def _unit(name: str, stated: list[str], role: str | None) -> tuple[str, Span]:
     for start, end in sorted(spans, key=lambda span: (span[0] - span[1], -span[0])):
         text = name[start:end]
         matric = text == "m" and name[:start].lower().strip(" _").endswith(("psi", "ψ"))  # ψ_m
-        if text.lower() in ("in", "psi", "1") or matric or not parse(text):
+        dose = text == "%" and name[:start][-1:].isdigit()  # "biochar 2%"
+        if text.lower() in ("in", "psi", "1") or matric or dose or not parse(text):
             continue
         water = units.water_unit(text) if role in ("water", None) else None
         scaled = water.factor if water else True

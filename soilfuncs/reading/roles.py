@@ -84,10 +84,6 @@ def assign(table: Table, options: Options, report: Report) -> list[Label]:
     _brackets_as_names(labels)
     if not any(table.names):
         _guess(table, labels, taken, report)
-    for role, quantity in QUANTITIES.items():
-        columns = with_role(labels, role)
-        if len(columns) == 1 and _rank(item := labels[columns[0]]) == 1:
-            report.warn(f"{quote(item.text)} was taken as {quantity} because of its unit alone.")
     return labels
 
 
@@ -122,6 +118,10 @@ def _rank(item: Label) -> int:
     water = units.water_unit(item.unit) if item.role == "water" else None
     vague = units.is_length(item.unit) or item.role == "k" or (water and not water.basis)
     return 1 if vague else 2
+
+
+def by_unit_alone(item: Label) -> bool:
+    return _rank(item) == 1
 
 
 def _keep_best(labels: list[Label], role: str, options: Options) -> None:

@@ -9,11 +9,17 @@ from .grid import Index, Mask
 from .report import Report, names
 from .samples import FEWEST, codes
 
+FASTEST = 1e7  # cm/day, about 1 m/s
+
 
 def check(frame: pd.DataFrame, is_saturation: bool, report: Report) -> None:
     spellings = pd.Series(frame["sample"].unique(), dtype=object)
     if (alike := spellings.map(lambda name: " ".join(fold(name).split())).duplicated(keep=False)).any():
         report.warn(f"Kept apart, though they differ only in case or spelling: {names(spellings[alike])}.")
+    if (fast := frame["k"] > FASTEST).any():
+        report.warn(
+            f"Conductivity is above that of gravel in {names(frame['sample'][fast])}: check --k-unit."
+        )
     points = (frame["h"].notna() & frame["theta"].notna()).to_numpy()
     if not points.any():
         report.warn("No water content was found against suction, so there is no retention curve to fit.")
@@ -30,8 +36,7 @@ def check(frame: pd.DataFrame, is_saturation: bool, report: Report) -> None:
     is_new = np.diff(h, prepend=-1) != 0
     is_new[starts] = True
     suctions, repeated = np.bincount(curve, is_new), np.bincount(curve, is_new & ~np.roll(is_new, -1))
-    first_zero = np.minimum.reduceat(np.where(theta == 0, h, np.inf), starts)
-    last_moist = np.maximum.reduceat(np.where(theta > 0.02, h, 0), starts)
+    jumps = (theta > np.maximum(10 * np.roll(theta, 1), 0.05)) & (np.diff(curve, prepend=-1) == 0)
     signs = {
         "Water content rises with suction in {}: check that the columns are what they were taken for.": (
             _correlation(curve, np.cumsum(is_new, dtype=float), theta.clip(-1, 2)) > 0.2
@@ -40,8 +45,8 @@ def check(frame: pd.DataFrame, is_saturation: bool, report: Report) -> None:
         "Water content reaches 1 in {}: if it is a saturation, give --water-unit saturation.": (
             (wettest >= 0.99) & (wettest <= 1.05) & (not is_saturation)
         ),
-        "Water content is 0 beside wet points in {}: if 0 means no value, empty the cell.": (
-            first_zero < last_moist
+        "A water content is under a tenth of the next drier one in {}: a slip, or 0 for no value?": (
+            np.bincount(curve, jumps) > 0
         ),
         "Suction stays under 7 cm in {}: check --head-unit.": np.maximum.reduceat(h, starts) < 7,
         "The suction goes one way and then back in {}: if these are two branches, add a branch column.": (

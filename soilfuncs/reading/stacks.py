@@ -68,16 +68,17 @@ def stack(
         which.append(variant)
     unstated = not options.unit(role) and not all(item.unit for item in used)
     if unstated and (hint := stated_unit(table.lines(), role)):
-        report.warn(
-            f"The unit of {QUANTITIES[role]} was taken from the text by the table: {quote(hint.text)}."
-        )
-        for i, item in enumerate(used):
-            if not item.unit:
-                used[i] = replace(
-                    item, unit=hint.unit, basis=item.basis or hint.basis, base=item.base or hint.base
-                )
+        bare, used = used, [item if item.unit else _hinted(item, hint) for item in used]
+        if used != bare:
+            report.warn(
+                f"The unit of {QUANTITIES[role]} was taken from the text by the table: {quote(hint.text)}."
+            )
     rows = np.tile(np.arange(count), len(series))
     return Stack(np.concatenate(values), rows, np.concatenate(which), used, table.body)
+
+
+def _hinted(item: Label, hint: Label) -> Label:
+    return replace(item, unit=hint.unit, basis=item.basis or hint.basis, base=item.base or hint.base)
 
 
 def _column(

@@ -9,8 +9,9 @@ import numpy as np
 
 from ..checks import InputError
 from .grid import EMPTY, IS_NUMBER, MISSING, NUMBER, TEXT, Grid, Index, Mask
-from .headers import Header, find_headers, upright
-from .labels import MEASURED, label
+from .header_rows import Header
+from .headers import find_headers, upright
+from .labels import MEASURED, is_unit, label
 from .report import Report, quote
 from .vocabulary import is_cell
 
@@ -138,6 +139,9 @@ def _table(grid: Grid, headers: list[Header], data: Index, start: int, end: int,
     skipped = np.setdiff1d(np.arange(start, end), np.concatenate([data, list(is_header)]), assume_unique=True)
     if skipped.size:
         report.note(f"Not data: {grid.where(skipped)}.")
+    for row in skipped[(skipped > data[0]) & (skipped < data[-1])]:
+        if len(cells := grid.filled(row)) > 1 and all(map(is_unit, cells)) and set(cells) != {"-"}:
+            raise InputError(f"{grid.where(row)} gives new units; repeat the column names above it")
     late = skipped[(skipped > data[0]) & ((grid.kinds[skipped] >= NUMBER).any(axis=1))]
     if lost := [row for row in late if _may_be_a_point(grid.filled(row)[0])]:
         report.warn(f"Left out {grid.where(lost)}: {quote(grid.filled(lost[0])[0])} is not a number.")

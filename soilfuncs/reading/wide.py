@@ -1,7 +1,9 @@
 """Wide tables: a column for each suction, or a column for each sample."""
 
 import re
+from collections import Counter, defaultdict
 from dataclasses import replace
+from itertools import pairwise
 
 import pandas as pd
 
@@ -10,7 +12,7 @@ from .grid import IS_NUMBER
 from .headers import numbered
 from .labels import MEASURED, WATER_WORDS, Label, is_any_unit, label
 from .numerals import numbers_beside, numbers_only, without_units
-from .report import Report, names
+from .report import Report, names, quote, some
 from .roles import Series, with_role
 from .tables import Table
 from .vocabulary import branch_of, meanings, without_branch
@@ -83,7 +85,15 @@ def column_per_sample(table: Table, labels: list[Label], report: Report) -> None
 def _suctions(table: Table, labels: list[Label], report: Report) -> dict[int, float]:
     """The suction that each column stands for. Its label gets the unit."""
     numeric = [i for i in table.with_numbers() if labels[i].role in (None, "spare", *MEASURED)]
-    texts = {i: text for i in numeric if (text := labels[i].at) is not None}
+    # "Gravel 2 mm" and "<2 mm" are no suctions: one has a word of its own, the other is a bound.
+    words = {i: re.sub(r"[\W\d]|(?i:pf|[khm]?pa|bar|cm)", "", labels[i].rest) for i in numeric}
+    shared = {word for word, count in Counter(words.values()).items() if count > 1} | {""}
+    alike = [
+        i
+        for i in numeric
+        if (labels[i].named or words[i] in shared) and not re.search("[<>]", labels[i].text)
+    ]
+    texts = {i: text for i in alike if (text := labels[i].at) is not None}
     if len(texts) < 2:
         bare = {i: table.names[i] for i in numeric if IS_NUMBER(table.names[i])}
         texts = bare if len(bare) > 2 else numbered(list(table.names))
@@ -99,7 +109,22 @@ def _suctions(table: Table, labels: list[Label], report: Report) -> dict[int, fl
         at |= zip(
             same, numbers_beside(table.body, [texts[i] for i in same], "the header", report), strict=True
         )
-    return dict(sorted(at.items()))
+    at = dict(sorted(at.items()))
+    _check_order(table, labels, at, report)
+    return at
+
+
+def _check_order(table: Table, labels: list[Label], at: dict[int, float], report: Report) -> None:
+    """A header that has lost its decimal mark, such as "033bar", shows by being out of order."""
+    runs = defaultdict(list)
+    for i in at:
+        runs[table.above[i], replace(labels[i], text="", at=None)].append(i)
+    for run in runs.values():
+        if len({abs(at[a]) < abs(at[b]) for a, b in pairwise(run)}) > 1 and labels[run[0]].at_unit != "pF":
+            read = some((f"{quote(table.name(i))} as {at[i]:g}" for i in run), len(run), 12)
+            report.warn(
+                f"The suctions in the header are not in order. Check that they were read right: {read}."
+            )
 
 
 def _parts(texts: list[str]) -> list[Label]:
@@ -132,7 +157,9 @@ def _as_water(item: Label, context: Label) -> Label:
 def _may_be_sample(item: Label) -> bool:
     if item.role in ("sample", "key"):
         return bool(item.rest) or item.at is not None
-    return item.role is None or (item.role in ("spare", "water") and not item.named and bool(item.rest))
+    return item.role is None or (
+        item.role in ("spare", "water", "density") and not item.named and bool(item.rest)
+    )
 
 
 def _is_other_quantity(item: Label) -> bool:

@@ -62,6 +62,35 @@ def test_sheets_as_samples_branches_or_pieces(tmp_path, sheets, curves):
     assert table.groupby(["sample", "branch"]).size().to_dict() == curves
 
 
+def test_a_report_with_titles_and_merged_headers(tmp_path):
+    rows = [
+        ["Bodenphysikalisches Labor"],
+        ["Auftrag:", "2024-17"],
+        [],
+        [None, "Probe", "Tiefe", "Wassergehalt [Vol.-%] bei pF"],
+        [None, None, "cm", 0, 1, 2, 3],
+        [None, "001", 10, 43, 42, 28, 12],
+        [None, "1.10", 30, 43, 42, 28, 12],
+    ]
+    table = sf.read(workbook(tmp_path / "lab.xlsx", Bericht=rows))
+    assert list(table["sample"].unique()) == ["001", "1.10"]
+    np.testing.assert_allclose(table[["h", "theta"]].T, [H * 2, THETA * 2])
+
+
+def test_three_rows_of_merged_headers(tmp_path):
+    header = [["Suction", "A", None, "B"], [None, *["Drying", "Wetting"] * 2], ["(cm)", *["(-)"] * 4]]
+    table = sf.read(workbook(tmp_path / "lab.xls", S=header + [[h, *[theta] * 4] for h, theta in CURVE[1:]]))
+    curves = {(name, branch): 4 for name in "AB" for branch in ("drying", "wetting")}
+    assert table.groupby(["sample", "branch"]).size().to_dict() == curves
+
+
+def test_a_sheets_name_says_what_its_columns_hold(tmp_path):
+    rows = [["h (cm)", "A", "B"], *([h, theta, theta] for h, theta in CURVE[1:])]
+    table = sf.read(workbook(tmp_path / "lab.xls", theta=rows, Conductivity=rows), k_unit="cm/h")
+    assert table.groupby("sample")[["theta", "k"]].count().to_numpy().tolist() == [[4, 4], [4, 4]]
+    np.testing.assert_allclose(table["k"].dropna(), 24 * np.array(THETA * 2))
+
+
 def test_sheet_option(tmp_path):
     path = workbook(tmp_path / "lab.xls", Loam=CURVE, Clay=CURVE[:4])
     assert len(sf.read(path, sheet="clay")) == len(sf.read(path, sheet=2)) == 3

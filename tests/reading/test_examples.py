@@ -124,6 +124,11 @@ def test_read_table_keeps_the_files_names(tmp_path):
         read_table(INPUTS / "typo.csv")
 
 
+def test_read_table_takes_two_plain_names_for_a_header(tmp_path):
+    (path := tmp_path / "run.csv").write_text("time,outflow\n0,0\n1,2.5\n")
+    assert read_table(path).to_dict("list") == {"time": [0, 1], "outflow": [0, 2.5]}
+
+
 @real
 @pytest.mark.parametrize(
     ("name", "samples", "points", "fit", "rmse"),

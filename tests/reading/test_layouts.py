@@ -94,6 +94,18 @@ ONE_CURVE = {
     "Fortran": "h_cm theta\n" + rows("{h:.4E} {t:.3E}").replace("E", "D"),
     "typographic minus": "ψ (kPa),θ\n" + rows("−{kpa},{t}"),
     "missing marks": "h_cm,theta\n5,NA\n6,-\n7,-9999\n-9999,0.3\n8,#N/A\n9,-99\n" + rows("{h},{t}"),
+    "thousands, by the order": ("h_cm;theta (%)\n" + rows("{h:_};{pct}")).replace("_0", ".0"),
+    "spreadsheet's text mark": "h_cm,theta\n" + rows('="{h}",{t}'),
+    "unit in a footer": "h,theta\n" + rows("{kpa},{t}") + "\nSuction in kPa\n",
+    "columns numbered": "No,h_cm,Water content (%)\n1,2,3\n" + rows("{i},{h},{pct}"),
+    "humidity of the air": "Relative humidity (%),kPa,Water content (%)\n" + rows("99,{kpa},{pct}"),
+    "particle density": "h_cm,w (g/g),rho_s,rho_b\n" + rows("{h},{w},2.65,1.25"),
+    "wet and dry density": "h_cm,w (g/g),Bulk density,Dry density\n" + rows("{h},{w},1.7,1.25"),
+    "density with a comma": "Bulk density: 1,250 kg/m3\nh_cm;w (g/g)\n" + rows("{h};{w}"),
+    "Brazilian": "Tensão (cca);Ug (g g-1);Uv (cm3 cm-3)\n" + rows("{h};{w};{t}"),
+    "Russian by mass": "pF;Влажность, % от массы;Плотность, г/см3\n" + rows("{pf};{w}e2;1.25"),
+    "geotechnical": "s (kPa),Volumetric strain (%),VWC\n" + rows("{kpa},2,{t}"),
+    "fitted curve beside": "h_cm,theta,,h_cm,theta fitted\n" + rows("{h},{t},,{h}1,{u}"),
     "fitted curve after": "h_cm,theta\n" + rows("{h},{t}") + "Fitted curve\npF,theta\n" + rows("{pf},{u}"),
 }
 
@@ -162,6 +174,19 @@ TWO_SAMPLES = {
     "row each, no corner": (wide("{h}", ""), A_B),
     "row each, numbered": (wide("WC{h}", "No", "12"), ["1", "2"]),
     "row each, unknown corner": (wide("{h} cm", "Näyte"), A_B),
+    "names like missing values": (long("sample,h_cm,theta", "NA", "None"), ["NA", "None"]),
+    "layers by their top": (long("Top (cm),Suction (cm),theta", "0", "10"), ["0", "10"]),
+    "merged suctions": ("h_cm,rep,theta\n" + rows("{h},1,{t}\n,2,{u}"), ["1", "2"]),
+    "column each, by dose": ("kPa,Control,Biochar 2%\n" + rows("{kpa},{t},{u}"), ["Control", "Biochar 2%"]),
+    "column each, pore sizes": ("h_cm,Pore size (um),A,B\n" + rows("{h},{k},{t},{u}"), A_B),
+    "column each, replicates": ("kPa,A,\n,1,2\n" + rows("{kpa},{t},{u}"), ["A 1", "A 2"]),
+    "row each, thousands commas": (wide('"{h:,} cm"'), A_B),
+    "row each, thousands spaces": (wide("{h:_} cm").replace("_", " "), A_B),
+    "row each, bare thousands": (wide('"{h:,}"', "Suction (cm)"), A_B),
+    "row each, one unit below": (wide("{kpa}").replace("\nA", "\n,--- kPa ---\nA"), A_B),
+    "row each, two scales": (wide("{pf}", "pF").replace("\nA", f"\ncm,{across('{h}')}\nA"), A_B),
+    "row each, with gravel": (wide("{h} cm", "Sample,Gravel 2 mm", ["A,0.1", "B,0.2"]), A_B),
+    "row each, wilting point": (wide("{h} cm").replace("15000 cm", "Wilting point (15000 cm)"), A_B),
     "blocks": (blocks("Sample: A\nh_cm,theta", "Sample: B\nh_cm,theta"), A_B),
     "blocks, numbered": (blocks("Sample,1\nh_cm,theta", "Sample,2\nh_cm,theta"), ["1", "2"]),
     "blocks, titled": (blocks("h_cm,theta\nLoam", "Clay"), ["Loam", "Clay"]),
@@ -173,6 +198,8 @@ TWO_SAMPLES = {
 @pytest.mark.parametrize(("text", "names"), TWO_SAMPLES.values(), ids=TWO_SAMPLES)
 def test_two_samples(read, text, names):
     table = read(text)
+    if table["h"][0] == table["h"][1]:  # the samples take turns
+        table = table.sort_values("sample", kind="stable")
     assert list(table["sample"]) == [names[0]] * 6 + [names[1]] * 6
     np.testing.assert_allclose(table[["h", "theta"]].T, [[*H, *H], [*THETA, *THETA - 0.05]], rtol=1e-4)
 
@@ -220,6 +247,14 @@ REFUSED = {
     "two tensiometers": ("tension top,tension bottom,theta\n" + rows("{h},{h}1,{t}"), "several.*--columns"),
     "unknown branch": (long("branch,h_cm,theta", "drying", "other"), "line 8: 'other'"),
     "typo in a wide table": (wide("{h} cm").replace("0.28", "O.28"), "line 2: 'O.28'"),
+    "thousands against the table": ("h_cm;theta\n" + rows("{h:_};{t}").replace("_000", ".001"), "'1.001'"),
+    "psi or ψ": ("pressure_psi,theta\n" + rows("{h},{t}"), "--head-unit"),
+    "millidarcy": ("h_cm,theta,K (mD)\n" + rows("{h},{t},{k}"), "'mD'.*--k-unit"),
+    "w beside its name": ("h_cm,Water content w (%)\n" + rows("{h},{pct}"), "--bulk-density"),
+    "depth for suction": ("Depth (cm),theta\n" + rows("{h},{t}"), "no suction.*--columns"),
+    "name below its first row": (long("id,h_cm,theta", "", "B"), "line 2 has no name"),
+    "units by block": (blocks("Suction in cm\nh,theta", "Suction in kPa\nh,theta"), "several units"),
+    "new units, no names": (blocks("h,theta\ncm,-", "kPa,-"), "line 10 gives new units"),
     "header only": ("h_cm,theta\n", "no rows of numbers"),
     "empty": ("\n\n", "empty"),
     "web page": ("<html><table>", "HTML"),
@@ -243,6 +278,21 @@ WARNED = {
     "sample with no values": ("sample,h_cm,theta\n" + rows("A,{h},{t}") + rows("B,{h},"), "'B'"),
     "last row in words": ("h_cm,theta\n" + rows("{h},{t}") + "oven dry,0\n", "line 8: 'oven dry'"),
     "cut off": ("h_cm,theta\n" + rows("{h},{t}")[:-2], "cut off"),
+    "named curves run together": (long("soil,BD,h_cm,theta", "A,1.2", "A,1.4"), "repeat in 'A'"),
+    "columns swapped": ("h_cm,theta\n" + rows("{h},0.{i}"), "rises with suction"),
+    "fractions among percent": (
+        "id,h_cm,theta (%)\n" + rows("A,{h},{pct}") + rows("B,{h},{t}"),
+        "0.02 in 'B'",
+    ),
+    "zero for no value": ("h_cm,theta\n" + rows("{h},{t}").replace("0.28", "0"), "under a tenth"),
+    "saturation unmarked": ("h_cm,water\n0,1\n" + rows("{h},{t}"), "--water-unit saturation"),
+    "pF called cm": ("h_cm,theta\n" + rows("{pf},{t}"), "under 7 cm"),
+    "cm/day called m/s": ("h_cm,theta,K (m/s)\n" + rows("{h},{t},{pct}"), "gravel"),
+    "word after the unit": ("Suction cm oil,theta\n" + rows("{h},{t}"), "'oil'"),
+    "word beside the water": ("h_cm,Painoprosentti water (%)\n" + rows("{h},{pct}"), "not understood"),
+    "sample called MC": ("h_cm,NT,MC\n" + rows("{h},{t},{u}"), "not used: 'NT'"),
+    "field capacity": (wide("{h} cm").replace("330 cm", "FC"), "Left out 'FC'"),
+    "decimal mark lost": ("id,01bar,033bar,1bar,15bar\nA,0.4,0.3,0.2,0.1\n", "'033bar' as 33"),
     "conductivity only": ("h_cm,K (cm/d)\n" + rows("{h},{k}"), "No water content"),
 }
 
@@ -281,6 +331,8 @@ def test_languages_and_encodings(read, encoding, header, name):
         ("Hydraulic conductivity [mm/h]", "{k}", 2.4),
         ("K (10^-4 cm/s)", "{k}", 8.64),
         ("log10 K (cm/d)", "-{i}", 0.1),
+        ("-log K (cm/d)", "{i}", 0.1),
+        ("K m/s measured", "{k}", 8.64e6),
         ("K (log10 cm/h)", "-{i}", 2.4),
     ],
 )
@@ -321,6 +373,19 @@ def test_options_beat_the_header(read):
     text = "h (cm),theta (m3/m3),K (cm/d)\n" + rows("{kpa},{w},{k}")
     table = read(text, head_unit="kPa", water_unit="g/g", bulk_density=1.25, k_unit="cm/h")
     np.testing.assert_allclose(table[["h", "theta", "k"]].T, [H, THETA, 24 * 10.0 ** -np.arange(6)])
+
+
+def test_an_option_chooses_among_stated_units_and_does_not_overrule_them(read):
+    text = "pF,h (cm),theta,w (g/g)\n" + rows("{pf},{h},{u},{w}")
+    table = read(text, head_unit="pF", water_unit="g/g", bulk_density=1.25)
+    np.testing.assert_allclose(table[["h", "theta"]].T, [H, THETA])
+    text = "h,theta\n" + rows("{h} cm,{t}", slice(3)) + rows("{kpa} kPa,{t}", slice(3, 6))
+    np.testing.assert_allclose(read(text, head_unit="cm")["h"], H)
+
+
+def test_small_suctions_beside_percentages_are_not_swapped(read):
+    table = read(rows("{kpa}e-3;{pct}", slice(5)), head_unit="MPa")
+    np.testing.assert_allclose(table[["h", "theta"]].T, [H[:5], THETA[:5]])
 
 
 @pytest.mark.parametrize(

@@ -86,10 +86,10 @@ def retention_steps(curve: MeasuredCurve, head_unit: str, water: str) -> Figure:
 def conductivity_steps(soil: Soil, tortuosity: float) -> Figure:
     """A soil's panel of Figure 3, and its own Figure 2."""
     figure, (left, right) = panels(1, 2, titles=[label(soil.name), "D of Mualem's model"])
+    right.vlines(tortuosity, 0, soil.by_exponent(tortuosity), BLACK, linewidth=0.6)
     conductivity_panel(left, soil.curve, soil.se, soil.k_r, tortuosity)
     n = np.linspace(min(-2, tortuosity), max(4, tortuosity), 121)
     model_line(right, n, soil.by_exponent(n), "Mualem")
-    right.axvline(tortuosity, color=BLACK, linewidth=0.6)
     right.set(xlabel=EXPONENT, ylabel="deviation D (–)", ylim=(0, None))
     legend_above(figure, 6)
     return figure

@@ -42,7 +42,7 @@ def conductivities(soils: list[Soil], predictions: Predictions) -> Figure:
             for route, dashes in DASHES.items():
                 ax.plot(theta, p.matched(route, theta), dashes, color=colour(method), linewidth=1.3)
             ax.plot([], [], color=colour(method), linewidth=5, label=method)
-        if len(soil.measured):
+        if (soil.measured["branch"] == branch).any():
             points(ax, p.measured["theta"], p.measured["k"], label="measured")
         if any(other.relative for other in soils):
             ax.set_ylabel("relative conductivity (–)" if soil.relative else "conductivity K (cm/day)")

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
 from ..studies.qazi_soils import BRANCHES, METHODS, Key, Soil
-from .style import COLOURS, label, panels, points
+from .style import COLOURS, WIDTH, label, panels, points
 
 MOST_SOILS = 6
 SUCTION = "suction P (cm)"
@@ -31,8 +31,8 @@ def grid(
     for i, ax in enumerate(axes):
         ax.set_xlabel(xlabel if i + columns >= len(axes) else "")
         ax.set_ylabel(ylabel if i % columns == 0 else "")
-        ax.locator_params(nbins=4)
-    _note_left_out(figure, names)
+        ax.locator_params(nbins=4, min_n_ticks=3)
+    _finish(figure, names)
     return figure, [(ax, *case) for ax, case in zip(axes, cases, strict=True)]
 
 
@@ -45,13 +45,14 @@ def branch_panels(
     branches = list(dict.fromkeys(branch for _, branch in cases))
     figure, axes = panels(1, len(branches), titles=branches, sharey=True, subplot_kw={"xlabel": xlabel})
     axes[0].set_ylabel(ylabel)
-    _note_left_out(figure, names)
+    _finish(figure, names)
     # The first two colours stand for the methods.
     series = {name: (i + len(METHODS)) % len(COLOURS) for i, name in enumerate(names)}
     return figure, [(axes[branches.index(branch)], soil, branch, series[soil.name]) for soil, branch in cases]
 
 
-def _note_left_out(figure: Figure, names: list[str]) -> None:
+def _finish(figure: Figure, names: list[str]) -> None:
+    figure.set_figwidth(WIDTH)  # even for one panel, as the legends need it
     if len(names) > MOST_SOILS:
         note = f"The first {MOST_SOILS} of {len(names)} soils; the parameter sample chooses another."
         figure.supxlabel(note, fontsize="small")

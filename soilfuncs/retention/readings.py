@@ -23,7 +23,8 @@ def corners(suctions: ArrayLike, water_contents: ArrayLike) -> tuple[Array, Arra
 
     # Rounding keeps equal readings equal after they are averaged.
     mean = np.round(np.bincount(group, theta) / count, 14)
-    theta = _levelled(mean, count)
+    wettest, theta = theta.max(), _levelled(mean, count)
+    theta[np.abs(theta - wettest) < 1e-13] = wettest  # theta_s must not be rounded to below its reading
     moved = np.abs(theta - mean)
     if moved.max() > LARGEST_REVERSAL * np.ptp(mean):
         raise InputError(

@@ -139,7 +139,8 @@ def class_effect(p: Prediction, classes: Iterable[int]) -> Array:
 
 def suction_effect(p: Prediction, suctions: Iterable[float], route: str = POINTS) -> Array:
     """K / K_sat halfway along the readings with each suction at saturation, over its value in `p`."""
-    theta = [(p.polygon.water_contents[-1] + p.readings["theta"].max()) / 2, p.soil.porosity]
+    halfway = (p.polygon.water_contents[-1] + p.readings["theta"].max()) / 2
+    theta = [max(halfway, p.driest), p.soil.porosity]
     trials = [*(replace(p, saturation_suction=suction) for suction in suctions), p]
     middle, saturated = np.array([trial.calculated(route, theta) for trial in trials]).T
     return (middle / saturated)[:-1] / (middle / saturated)[-1]

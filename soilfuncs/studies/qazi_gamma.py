@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from .. import datasets, gamma
-from ..checks import Array, positive
+from ..checks import Array, positive, within
 
 
 def apparatus() -> pd.Series:
@@ -27,6 +27,9 @@ class Gauge:
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
             positive(name, value)
+        # Far beyond any column that a beam can cross, the exponentials would underflow.
+        within("thickness", self.thickness, 0, 200)
+        within("mu_w", self.mu_w, 0, 1)
 
     def counts(self, drained: ArrayLike = 0.0) -> Array:
         """The counts once the water content has fallen by `drained` from saturation."""

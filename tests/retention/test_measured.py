@@ -70,6 +70,11 @@ def test_passes_through_the_readings_and_inverts():
     np.testing.assert_allclose(curve.capacity(h), slope, rtol=1e-6)
 
 
+def test_the_wettest_reading_is_not_lost_to_rounding():
+    wettest = np.nextafter(0.4, 1)
+    assert MeasuredCurve(H, [wettest, *THETA[1:]]).head(wettest) == 5
+
+
 def test_order_does_not_matter():
     order = [3, 0, 6, 1, 5, 2, 4]
     assert MeasuredCurve(np.take(H, order), np.take(THETA, order)) == MeasuredCurve(H, THETA)

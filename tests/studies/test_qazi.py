@@ -191,5 +191,6 @@ def test_the_gauges_error_follows_its_parameters():
     assert thickness[gauge.error_at(thickness).argmin()] == pytest.approx(best, abs=0.01)
     lost = (gauge.counts(0.2) - 60_000) / 60 * 1.5e-6
     assert gauge.dead_time_bias(0.2) == pytest.approx(lost / (0.078 * 12.8), rel=0.01)
-    with pytest.raises(sf.InputError, match="counting_time"):
-        replace(gauge, counting_time=0)
+    for name, value in {"counting_time": 0, "thickness": 1e4, "mu_w": 78}.items():
+        with pytest.raises(sf.InputError, match=name):
+            replace(gauge, **{name: value})

@@ -1,7 +1,5 @@
 """Time the drainage and absorption solvers, and set the second beside the `fronts` package."""
 
-import statistics
-import time
 from collections.abc import Callable
 from functools import partial
 
@@ -10,6 +8,7 @@ import fronts.D
 import numpy as np
 from scipy.integrate import solve_ivp
 from scipy.optimize import brentq
+from timing import seconds
 
 from soilfuncs.absorption import scaled_sorptivity
 from soilfuncs.drainage import scaled_outflow
@@ -18,16 +17,6 @@ TIMES = np.geomspace(0.01, 1000, 100)
 ACCURACY = 1e-6
 # `fronts` has no tension-saturated zone, so both solve the problem with the inlet at air entry.
 SHARED = [(2, 0.2), (0.5, 0.5), (4, 0.8)]  # n and the initial saturation
-
-
-def seconds(call: Callable[[], object], repeats: int = 5) -> float:
-    """The median of several calls, after one that is not counted."""
-    spans = []
-    for _ in range(repeats + 1):
-        start = time.perf_counter()
-        call()
-        spans.append(time.perf_counter() - start)
-    return statistics.median(spans[1:])
 
 
 def reference(n: float, se_initial: float) -> float:
@@ -81,7 +70,3 @@ def main() -> None:
             f"| {abs(call() - truth):.0e} | {1e3 * theirs:.0f} ms ({settings}) | {error:.0e} "
             f"| {theirs / ours:.0f}× | at least 10× |"
         )
-
-
-if __name__ == "__main__":
-    main()

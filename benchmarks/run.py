@@ -1,4 +1,4 @@
-"""Every benchmark, as Markdown tables. Name some to run those alone: `python benchmarks/run.py speed flow`."""
+"""Every benchmark as a Markdown table, or the named ones: `python benchmarks/run.py speed flow`."""
 
 import importlib
 import os

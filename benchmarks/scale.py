@@ -23,7 +23,8 @@ def measure(model: str, copies: int, long: int) -> str:
     time = seconds(lambda: sf.fit_many(table, model, progress=False), 1, warm=False)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
     batch = f"{table['sample'].nunique():,}" + f", one of {long:,} points" * bool(long)
-    return f"| {model} | {batch} | {len(table):,} | {time:.2f} s | {1e6 * time / len(table):.0f} µs | {peak:.0f} MB |"
+    each = 1e6 * time / len(table)
+    return f"| {model} | {batch} | {len(table):,} | {time:.2f} s | {each:.0f} µs | {peak:.0f} MB |"
 
 
 def main() -> None:

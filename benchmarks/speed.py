@@ -25,7 +25,10 @@ def by_unsatfit(model: str, h: np.ndarray, theta: np.ndarray) -> sf.Curve:
 
 
 def by_pedon(h: np.ndarray, theta: np.ndarray, k: np.ndarray) -> object:
-    return pedon.SoilSample(h=h, theta=theta, k=k).fit(pedon.Genuchten)
+    try:
+        return pedon.SoilSample(h=h, theta=theta, k=k).fit(pedon.Genuchten)
+    except ValueError:  # its default bounds do not suit every soil
+        return None
 
 
 def with_conductivity(h: np.ndarray, theta: np.ndarray, k: np.ndarray) -> object:
@@ -66,7 +69,8 @@ def main() -> None:
 
     # pedon fits only with a conductivity at every point, so both get those of our own fitted curve.
     full = [(h, theta, sf.fit(h, theta).curve.conductivity(h, 30).clip(1e-30)) for h, theta in samples[::7]]
-    print(f"\n| {len(full)} of them, van Genuchten | each |\n| --- | --- |")
+    full = [sample for sample in full if by_pedon(*sample)]
+    print(f"\n| {len(full)} that pedon can fit, van Genuchten | each |\n| --- | --- |")
     fitters = {"fit": lambda h, theta, k: sf.fit(h, theta), "fit and fit_conductivity": with_conductivity}
     for name, fit in (fitters | {"pedon": by_pedon}).items():
         print(f"| {name} | {1e3 * loop(fit, full)[0] / len(full):.1f} ms |")

@@ -70,9 +70,7 @@ def fit_conductivity(
     With `joint`, the retention parameters move too, and each of the two data sets is weighted by the inverse
     of its own residual variance. Otherwise the errors take the retention curve as exact.
     """
-    fixed, readings = dict(fixed or {}), _readings(k, h, theta)
-    if unknown := set(fixed).difference(NAMES):
-        raise InputError(f"a conductivity fit has no parameter {min(unknown)!r}; it has k_sat and tortuosity")
+    fixed, readings = checked(fixed or {}), _readings(k, h, theta)
     se = readings.saturation(retention.curve)
     usable = (readings.k > 0) & (retention.curve.relative_conductivity(se, theory, 0) > 0)
     warnings = [f"{(~usable).sum()} conductivities are 0 or drier than theta_r, and were left out"] * (
@@ -86,7 +84,7 @@ def fit_conductivity(
         )
 
     # ln K is linear in ln k_sat and in the exponent.
-    known = [np.log(positive("k_sat", fixed.get("k_sat", 1))), fixed.get("tortuosity", 0)]
+    known = [np.log(fixed.get("k_sat", 1)), fixed.get("tortuosity", 0)]
     x = np.array(known, dtype=float)
     slopes = np.column_stack([np.ones_like(se), np.log(se)])[:, free]
     x[free] = np.linalg.lstsq(slopes, _misfit(retention.curve, readings, theory, x))[0]
@@ -125,6 +123,15 @@ def fit_conductivity(
         deviation=deviations,
         warnings=warnings,
     )
+
+
+def checked(fixed: Mapping[str, float]) -> dict[str, float]:
+    """The values that a user holds, if they are conductivity parameters and possible."""
+    if unknown := set(fixed).difference(NAMES):
+        raise InputError(f"a conductivity fit has no parameter {min(unknown)!r}; it has k_sat and tortuosity")
+    positive("k_sat", fixed.get("k_sat", 1))
+    within("tortuosity", fixed.get("tortuosity", 0), -100, 100)
+    return dict(fixed)
 
 
 def _readings(k: ArrayLike, h: ArrayLike | None, theta: ArrayLike | None) -> Readings:

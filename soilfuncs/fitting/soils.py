@@ -8,7 +8,7 @@ import pandas as pd
 from ..checks import InputError
 from ..conductivity import theory_named
 from ..retention import model_named
-from .conductivity import NAMES, ConductivityFit, fit_conductivity
+from .conductivity import NAMES, ConductivityFit, checked, fit_conductivity
 from .many import fit_many
 from .single import FitResult, fit
 
@@ -45,6 +45,7 @@ def fit_soils(
     """`fit_many` with intervals, and where conductivity was measured, k_sat, tortuosity and D as well."""
     theory_named(theory)
     fixed = dict(fixed or {})
+    checked({name: value for name, value in fixed.items() if name in NAMES})
     fits = fit_many(table, model, {k: v for k, v in fixed.items() if k not in NAMES}, weights, intervals=True)
     unit = "cm/day" if "k_sat" in fixed else table.attrs.get("k", "cm/day")
     fits.attrs |= {"fixed": fixed, "theory": theory, "k": unit}

@@ -1,0 +1,109 @@
+from dataclasses import asdict
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import soilfuncs as sf
+from soilfuncs.fitting import curve_of, many
+
+H = np.r_[0, np.geomspace(3, 15000, 14)]
+LOAM = sf.VanGenuchten(0.06, 0.43, 0.02, 1.6)
+
+
+def noisy(curve, count, noise=0.005, h=H, seed=0):
+    theta = curve.theta(h) + np.random.default_rng(seed).normal(0, noise, (count, len(h)))
+    names = np.repeat([f"s{i}" for i in range(count)], len(h))
+    return pd.DataFrame({"sample": names, "h": np.tile(h, count), "theta": theta.ravel()})
+
+
+def test_columns_and_agreement_with_fit():
+    table = noisy(LOAM, 3)
+    fits, single = sf.fit_many(table), sf.fit(H, table["theta"][-len(H) :])
+    assert ",".join(fits) == (
+        "sample,branch,model,n_points,rmse,aicc,status,message,"
+        "theta_r,theta_r_se,theta_s,theta_s_se,alpha,alpha_se,n,n_se"
+    )
+    assert curve_of(fits.iloc[-1]) == single.curve
+    assert fits["n_se"].iloc[-1] == single.stderr["n"]
+
+
+@pytest.mark.parametrize("model", ["vg", "bc", "kosugi", "su", "durner"])
+def test_neither_row_order_nor_chunks_change_a_result(model, monkeypatch):
+    table = noisy(LOAM, 4)
+    expected = sf.fit_many(table, model)
+    monkeypatch.setattr(many, "CHUNK_POINTS", 20)
+    shuffled = sf.fit_many(table.sample(frac=1, random_state=1), model)
+    pd.testing.assert_frame_equal(
+        shuffled.sort_values("sample", ignore_index=True), expected, check_exact=True
+    )
+
+
+def test_bad_samples_stop_no_other():
+    good = noisy(LOAM, 1)
+    bad = {
+        "flat": good.assign(theta=0.3),
+        "short": good.head(2),
+        "empty": good.assign(theta=np.nan),
+        "negative": good.assign(h=-H),
+        "infinite": good.assign(h=np.r_[H[:-1], np.inf]),
+        "percent": good.assign(theta=good["theta"] * 100),
+    }
+    fits = sf.fit_many(pd.concat([rows.assign(sample=name) for name, rows in bad.items()] + [good]))
+    assert list(fits["status"]) == ["failed"] * 6 + ["ok"]
+    assert fits["message"][:6].nunique() == 6
+    assert fits["n"].iloc[-1] == sf.fit(H, good["theta"]).params["n"]
+
+
+def test_branches_are_fitted_apart_and_gaps_are_reported():
+    wetting = noisy(sf.VanGenuchten(0.06, 0.4, 0.05, 1.6), 1, 0).assign(branch="wetting")
+    wetting.loc[3, "theta"] = np.nan
+    fits = sf.fit_many(pd.concat([noisy(LOAM, 1, 0).assign(branch="drying"), wetting]))
+    assert list(fits["alpha"]) == pytest.approx([0.02, 0.05])
+    assert list(fits["status"]) == ["ok", "warning"]
+
+
+def test_all_ranks_the_true_model_first():
+    fits = sf.fit_many(noisy(sf.BrooksCorey(0.05, 0.4, 25, 0.7), 1, 0.001), "all")
+    assert fits["model"][0] == "bc"
+    assert set(fits["model"]) == {"vg", "bc", "su", "kosugi", "durner"}
+    assert fits["aicc"].is_monotonic_increasing
+
+
+def test_a_missing_column_is_named():
+    with pytest.raises(sf.InputError, match="no column 'theta'"):
+        sf.fit_many(noisy(LOAM, 1).drop(columns="theta"))
+
+
+@pytest.mark.parametrize(
+    "curve", [LOAM, sf.Kosugi(0.08, 0.45, 120, 1.4), sf.BrooksCorey(0.05, 0.4, 25, 0.5)], ids=lambda c: c.key
+)
+def test_intervals_cover_the_truth_95_times_in_100(curve):
+    fits = sf.fit_many(noisy(curve, 1500), curve.key, intervals=True)
+    for name, value in asdict(curve).items():
+        covered = (fits[f"{name}_low"] <= value) & (value <= fits[f"{name}_high"])
+        assert covered.mean() == pytest.approx(0.95, abs=0.02)
+
+
+@pytest.mark.parametrize(
+    ("model", "shapes"), [("vg", 1 + np.geomspace(0.01, 199, 60)), ("bc", np.geomspace(0.01, 200, 60))]
+)
+def test_no_point_of_a_dense_grid_beats_the_fit(model, shapes):
+    h = np.sort(np.exp(np.random.default_rng(3).uniform(0, 8, 10)))
+    table = noisy(sf.VanGenuchten(0.1, 0.45, 0.02, 3), 40, 0.04, h)
+    x, shape = h / np.geomspace(0.3, 5000, 1500)[:, None, None], shapes[:, None]
+    se = (
+        np.exp((1 / shape - 1) * np.logaddexp(0, shape * np.log(x)))
+        if model == "vg"
+        else np.maximum(x, 1) ** -shape
+    )
+    fits = sf.fit_many(table, model, {"theta_r": 0.1, "theta_s": 0.45})
+    curves = (0.1 + 0.35 * se).reshape(-1, len(h))
+    for rmse, theta in zip(fits["rmse"], table["theta"].to_numpy().reshape(40, -1), strict=True):
+        assert rmse <= 1.001 * np.sqrt(((curves - theta) ** 2).mean(axis=1).min())
+
+
+@pytest.mark.parametrize(("model", "special_case"), [("su", "bc"), ("su", "brutsaert"), ("durner", "vg")])
+def test_a_model_fits_at_least_as_well_as_its_special_case(model, special_case):
+    table = noisy(sf.BrooksCorey(0.05, 0.4, 25, 0.7), 12, 0.015)
+    assert (sf.fit_many(table, model)["rmse"] <= 1.001 * sf.fit_many(table, special_case)["rmse"]).all()

@@ -1,0 +1,33 @@
+name: soilfuncs
+channels:
+  - conda-forge
+dependencies:
+  - python>=3.11
+  - pip
+  - charset-normalizer>=3.3
+  - ipykernel>=6.29
+  - ipywidgets>=8.1
+  - jinja2>=3.1
+  - jupyterlab>=4.2
+  - latex2mathml>=3.77
+  - lazy-loader>=0.4
+  - matplotlib>=3.9
+  - nbconvert>=7.16
+  - numpy>=2.0
+  - pandas>=2.2
+  - papermill>=2.6
+  - pooch>=1.8
+  - pygments>=2.17
+  - python-calamine>=0.3
+  - requests>=2.31
+  - scipy>=1.15
+  - tqdm>=4.66
+  - typer>=0.15
+  - hypothesis>=6.100
+  - nbval>=0.11
+  - odfpy>=1.4
+  - openpyxl>=3.1
+  - pytest>=8
+  - xlwt>=1.3
+  - pip:
+      - -e .

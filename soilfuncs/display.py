@@ -5,7 +5,7 @@ import html
 import io
 import os
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -21,6 +21,7 @@ from .files import write_atomically
 from .resources import FIGURES_VARIABLE
 
 DPI = 150
+READING_OPTIONS = ("head_unit", "water_unit", "k_unit", "bulk_density", "sheet", "columns")
 
 # A sample's name may be in a script that the font lacks; the tables still show it.
 warnings.filterwarnings("ignore", "Glyph .* missing from")
@@ -92,13 +93,16 @@ def significant(value: float, digits: int = 3) -> str:
     return f"{rounded:#.{digits}g}"
 
 
-def read_user_file(data_file: str, sample: object = None, **options: Any) -> pd.DataFrame:
-    """`soilfuncs.read`, showing what was converted, assumed and dropped. `sample` keeps that sample alone."""
+def read_user_file(data_file: str, namespace: Mapping[str, Any], sample: object = None) -> pd.DataFrame:
+    """`soilfuncs.read`, showing what was converted, assumed and dropped. `sample` keeps that sample alone.
+
+    `namespace` holds the notebook's parameters, with the reader's options among them: pass `globals()`.
+    """
     from .reading import read
 
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", InputWarning)
-        table = read(data_file, **options)
+        table = read(data_file, **{name: namespace[name] for name in READING_OPTIONS})
     lines = [f"Warning: {line}" for line in table.attrs["warnings"]] + table.attrs["notes"]
     items = "".join(f"<li>{html.escape(line)}</li>" for line in lines)
     _show_html(f"<p>Read {html.escape(Path(data_file).name)}.</p><ul>{items}</ul>", "\n".join(lines))

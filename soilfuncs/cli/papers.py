@@ -48,9 +48,8 @@ def reproduce(
         counts = Counter(claim["verdict"] for claim in outcome.claims)
         verdicts = ", ".join(f"{counts[verdict]} {verdict}" for verdict in VERDICTS if counts[verdict])
         if outcome.status == "done":
-            typer.echo(
-                f"{outcome.notebook.name}: {len(outcome.figures)} figures; {verdicts or 'no claims apply'}"
-            )
+            figures = f"{len(outcome.figures)} figure{'s' * (len(outcome.figures) != 1)}"
+            typer.echo(f"{outcome.notebook.name}: {figures}; {verdicts or 'no claims apply'}")
         else:
             tell(f"{outcome.notebook.name}: {outcome.status}: {outcome.message}")
     typer.echo(f"Open {out / 'index.html'}")

@@ -2,6 +2,7 @@
 
 import ast
 import json
+import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -70,6 +71,12 @@ class Notebook:
         if default is not None and _kind(value) != _kind(default):
             raise InputError(f"{name} must be like its default, {default!r}, not {text!r}")
         return value
+
+    def reworded(self, message: str) -> str:
+        """A message that names options of `soilfuncs fit`, with this notebook's parameters in their place."""
+        for name in self.parameters:
+            message = re.sub(rf"--{name.replace('_', '-')}\b", f"-p {name}", message)
+        return message
 
 
 def _kind(value: Any) -> object:

@@ -54,10 +54,10 @@ def execute(notebook: Notebook, parameters: dict[str, Any], figures: Path) -> Ou
                 extra_arguments=["--HistoryManager.enabled=False", "--log-level=ERROR"],
             )
         except papermill.PapermillExecutionError as error:
-            refused = error.ename in ("InputError", "DivergenceError")
-            status, message = (
-                ("refused", error.evalue) if refused else ("failed", f"{error.ename}: {error.evalue}")
-            )
+            if error.ename in ("InputError", "DivergenceError"):
+                status, message = "refused", notebook.reworded(error.evalue)
+            else:
+                status, message = "failed", f"{error.ename}: {error.evalue}"
         except RuntimeError as error:  # the kernel died or did not start
             status, message = "failed", str(error)
         document = nbformat.read(target, as_version=4) if target.exists() else None

@@ -30,12 +30,13 @@ LAYERS = [
 
 
 def imports():
-    """For each top-level module of the package, the others and the libraries that it imports."""
+    """For each top-level module of the package, the others and the libraries that it imports when run."""
     found = {}
     for path in (ROOT / "soilfuncs").rglob("*.py"):
         parts = path.relative_to(ROOT / "soilfuncs").with_suffix("").parts
         used = found.setdefault(parts[0], set())
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        source = path.read_text(encoding="utf-8").replace("if TYPE_CHECKING:\n    from", "# from")
+        for node in ast.walk(ast.parse(source)):
             if isinstance(node, ast.Import):
                 used.update(alias.name.split(".")[0] for alias in node.names)
             elif isinstance(node, ast.ImportFrom) and node.level in (0, len(parts)):

@@ -1,4 +1,4 @@
-"""Figures in one style. `style` and `curves` serve every notebook; each paper has a module of its own."""
+"""Figures in one style. `style` serves every notebook; each paper has modules of its own."""
 
 from .style import BLACK, COLOURS, GREY, LINES, MARKERS, label, legend_above, log_axis, panels, points
 

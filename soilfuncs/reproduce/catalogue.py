@@ -11,13 +11,17 @@ from ..checks import InputError
 from ..files import write_atomically
 from ..resources import NOTEBOOKS
 
-PAPERS = {
-    "su": "Su (1976)",
-    "mualem": "Mualem (1976)",
-    "qazi": "Qazi (1970)",
-    "corey": "Corey, Corey and Brooks (1965)",
-    "zimmerman": "Zimmerman and Bodvarsson (1989)",
-}
+# The order in which to read them; any other notebook comes after these.
+ORDER = [
+    "su_retention",
+    "su_pore_sizes",
+    "mualem_45_soils",
+    "mualem_replication",
+    "qazi_dynamic_static",
+    "qazi_conductivity",
+    "corey_scaling",
+    "zimmerman_absorption",
+]
 TEXT_PARAMETERS = {"data_file", "sample", "sheet"}  # a sample called 1.10 is not the number 1.1
 
 
@@ -33,14 +37,11 @@ class Notebook:
     question: str
     parameters: dict[str, Setting]
     needs_outside_data: bool
+    has_ledger: bool
 
     @property
     def name(self) -> str:
         return self.path.stem
-
-    @property
-    def paper(self) -> str:
-        return PAPERS.get(self.name.split("_")[0], "")
 
     @classmethod
     def open(cls, path: Path) -> "Notebook":
@@ -52,7 +53,12 @@ class Notebook:
             title, question, *_ = *opening.split("\n\n"), ""
             needs = document["metadata"].get("soilfuncs", {}).get("needs_outside_data", False)
             return cls(
-                path, title.strip("# \n"), " ".join(question.split()), _settings("\n".join(settings)), needs
+                path,
+                title.strip("# \n"),
+                " ".join(question.split()),
+                _settings("\n".join(settings)),
+                needs,
+                has_ledger=any("Ledger(" in text for _, text in cells),
             )
         except (OSError, ValueError, KeyError, TypeError, SyntaxError) as error:
             raise InputError(f"cannot open the notebook {path}: {error}") from error
@@ -67,6 +73,8 @@ class Notebook:
         except (ValueError, SyntaxError):
             value = text
         if isinstance(default, list):
+            if isinstance(value, str):  # names need no quotes
+                value = [item.strip() for item in value.strip("[]").split(",")]
             value = list(value) if isinstance(value, list | tuple) else [value]
         if default is not None and _kind(value) != _kind(default):
             raise InputError(f"{name} must be like its default, {default!r}, not {text!r}")
@@ -100,9 +108,8 @@ def _settings(source: str) -> dict[str, Setting]:
 
 def notebooks(*names: str) -> list[Notebook]:
     """The named notebooks, each one of ours or the path of a file; with no names, all of ours."""
-    order = {prefix: i for i, prefix in enumerate(PAPERS)}
-    paths = sorted(NOTEBOOKS.glob("*.ipynb"), key=lambda path: (order.get(path.stem.split("_")[0], 99), path))
-    ours = {path.stem: path for path in paths}
+    found = sorted(path.stem for path in NOTEBOOKS.glob("*.ipynb"))
+    ours = {name: NOTEBOOKS / f"{name}.ipynb" for name in ORDER + found}
     chosen: dict[str, Path] = {}
     for name in names or ours:
         path = (

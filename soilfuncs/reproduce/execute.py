@@ -51,7 +51,8 @@ def execute(notebook: Notebook, parameters: dict[str, Any], figures: Path) -> Ou
                 progress_bar=False,
                 request_save_on_cell_execute=False,
                 kernel_manager_class=_this_interpreter({FIGURES_VARIABLE: str(figures.resolve())}),
-                extra_arguments=["--HistoryManager.enabled=False", "--log-level=ERROR"],
+                # A kernel logs the interrupt that precedes its shutdown as an error.
+                extra_arguments=["--HistoryManager.enabled=False", "--log-level=CRITICAL"],
             )
         except papermill.PapermillExecutionError as error:
             if error.ename in ("InputError", "DivergenceError"):

@@ -1,6 +1,7 @@
 """HTML pages that need no network: equations become MathML, and there are no scripts."""
 
 import platform
+import re
 from collections import Counter
 from importlib.metadata import version
 
@@ -21,13 +22,18 @@ PACKAGES = ["soilfuncs", "numpy", "scipy", "pandas", "matplotlib", "papermill", 
 
 class MathMLRenderer(IPythonRenderer):
     def block_math(self, body: str) -> str:
-        return convert(body, display="block")
+        return convert(_spaced(body), display="block")
 
     def inline_math(self, body: str) -> str:
-        return convert(body)
+        return convert(_spaced(body))
 
     def latex_environment(self, name: str, body: str) -> str:
         return self.block_math(rf"\begin{{{name}}}{body}\end{{{name}}}")
+
+
+def _spaced(latex: str) -> str:
+    """The thin spaces around a function's name, which TeX adds and browsers do not."""
+    return re.sub(r"\\(ln|log|exp|cosh|sinh)(?![a-z_^])", r"\\,\g<0>\\,", latex)
 
 
 def markdown(source: str) -> Markup:

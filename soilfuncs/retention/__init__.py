@@ -1,5 +1,6 @@
 """Retention curves: water content against suction."""
 
+from . import affinity, hysteresis
 from .brooks_corey import BrooksCorey
 from .curve import MODELS, Curve, Model, model_named
 from .durner import Durner
@@ -24,5 +25,7 @@ __all__ = [
     "Model",
     "SuBrooks",
     "VanGenuchten",
+    "affinity",
+    "hysteresis",
     "model_named",
 ]

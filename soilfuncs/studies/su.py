@@ -99,24 +99,28 @@ def rmse(curve: Curve, data: DataSet) -> float:
 
 
 def parameter_table(sets: dict[str, DataSet], fits: pd.DataFrame) -> pd.DataFrame:
-    """Su's parameters beside ours, with our standard errors."""
-    rows = {}
+    """Su's parameters, and under them ours with their standard errors."""
+    symbols, rows = {"theta_r": "S_r", "h_f": "P_f", "m": "m", "b_over_a": "b/a"}, []
     for key, data in sets.items():
         ours = fits.loc["su", key]
-        row: dict[str, object] = {"soil": data.soil}
-        for name, symbol in {"theta_r": "S_r", "h_f": "P_f", "m": "m", "b_over_a": "b/a"}.items():
-            if data.printed:
-                row[f"{symbol}, Su"] = getattr(data.printed, name)
-            row[f"{symbol}, ours"] = _estimate(ours[name], ours[f"{name}_se"], name != "theta_r")
-        row |= {"RMSE, Su": rmse(data.printed, data)} if data.printed else {"note": ours["message"]}
-        rows[key] = row | {"RMSE, ours": ours["rmse"]}
-    return pd.DataFrame.from_dict(rows, orient="index").rename_axis("data set")
+        found = {symbol: _estimate(ours[name], ours[f"{name}_se"], name) for name, symbol in symbols.items()}
+        found |= {"RMSE": ours["rmse"]}
+        if data.printed:
+            his = {symbol: getattr(data.printed, name) for name, symbol in symbols.items()}
+            his |= {"RMSE": rmse(data.printed, data)}
+            rows += [{"data set": key, "soil": data.soil, "by": "Su"} | his, {"by": "us"} | found]
+        else:
+            rows.append({"data set": key} | found | {"note": ours["message"]})
+    return pd.DataFrame(rows)
 
 
-def _estimate(value: float, error: float, above_zero: bool) -> str:
+def _estimate(value: float, error: float, name: str) -> str:
     if np.isnan(value):
         return ""
-    return "not determined" if above_zero and error > 10 * value else f"{value:.3g}\u00a0±\u00a0{error:.2g}"
+    if name != "theta_r" and error > 10 * value:
+        return "not determined"
+    decimals = max(0, 1 - int(np.floor(np.log10(error)))) if 1e-6 < error < np.inf else 4
+    return f"{value:.{decimals}f}\u00a0±\u00a0{error:.{decimals}f}"
 
 
 def scores(fits: pd.DataFrame, column: str, models: list[str]) -> pd.DataFrame:

@@ -15,7 +15,7 @@ from soilfuncs.cli import app
 from soilfuncs.datasets import outside
 from soilfuncs.reproduce import Notebook, notebooks
 
-PARAMETERS = "depth = 1.5  # cm\nsizes = [1, 2]\nwet = False\ndata_file = None\nsample = None"
+PARAMETERS = "depth = 1.5  # cm\nsizes = [1, 2]\nnames = ['bc']\nwet = False\ndata_file = None\nsample = None"
 FIGURE = """
 from matplotlib.figure import Figure
 from soilfuncs.display import show
@@ -139,6 +139,7 @@ def test_a_users_file_is_never_overwritten(tmp_path, name):
         ("depth", "2", 2),
         ("sizes", "3", [3]),
         ("sizes", "3,4.5", [3, 4.5]),
+        ("names", "su,vg", ["su", "vg"]),
         ("wet", "true", True),
         ("sample", "1.10", "1.10"),
     ],

@@ -77,15 +77,15 @@ def best_rmse(model: str, curve: tuple[Array, Array]) -> float:
         middle, half = limits.mean(axis=1)[:, None], np.diff(limits) / 2
         steps = 1e-8 * np.eye(len(start), len(start) + 1, 1)
 
+        def misfit(u: Array) -> Array:
+            return residual(middle + half * np.sin(u[:, None]))[0]
+
         def jacobian(u: Array) -> Array:
             r = residual(middle + half * np.sin(u[:, None] + steps))
             return (r[1:] - r[0]).T / 1e-8
 
         u = np.arcsin(np.clip((start[:, None] - middle) / half, -0.9999, 0.9999))[:, 0]
-        u = leastsq(lambda u: residual(middle + half * np.sin(u[:, None]))[0], u, Dfun=jacobian, maxfev=250)[
-            0
-        ]
-        return float(np.sqrt(np.mean(residual(middle + half * np.sin(u[:, None])) ** 2)))
+        return float(np.sqrt(np.mean(misfit(leastsq(misfit, u, Dfun=jacobian, maxfev=250)[0]) ** 2)))
 
     with np.errstate(all="ignore"), warnings.catch_warnings():
         warnings.simplefilter("ignore")

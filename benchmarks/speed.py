@@ -6,6 +6,7 @@ from functools import partial
 
 import curves
 import numpy as np
+import pandas as pd
 import pedon
 import unsatfit
 from timing import seconds
@@ -13,6 +14,7 @@ from timing import seconds
 import soilfuncs as sf
 
 Points = tuple[np.ndarray, ...]
+TURNS = 10
 
 
 def by_unsatfit(model: str, h: np.ndarray, theta: np.ndarray) -> sf.Curve:
@@ -40,6 +42,21 @@ def loop(fit: Callable, samples: list[Points]) -> tuple[float, list]:
     return seconds(lambda: found.extend(fit(*sample) for sample in samples), 1, warm=False), found
 
 
+def race(table: pd.DataFrame, samples: list[Points], model: str) -> tuple[np.ndarray, list, list]:
+    """The seconds that `fit_many`, `fit` and unsatfit take for all samples, and the results of the last two.
+
+    They take turns, so that a machine whose speed drifts slows them alike.
+    """
+    times, ours, theirs, size = np.zeros(3), [], [], -(-len(samples) // TURNS)
+    for turn in range(TURNS):
+        part = samples[turn * size : (turn + 1) * size]
+        many = seconds(partial(sf.fit_many, table, model, progress=False), 1, warm=turn == 0)
+        single, own = loop(partial(sf.fit, model=model), part)
+        peer, other = loop(partial(by_unsatfit, model), part)
+        times, ours, theirs = times + np.array([many / TURNS, single, peer]), ours + own, theirs + other
+    return times, ours, theirs
+
+
 def main() -> None:
     warnings.simplefilter("ignore")
     table = curves.unsoda()
@@ -51,9 +68,7 @@ def main() -> None:
     )
     print("unsatfit's RMSE over 1% above ours | its theta_s above 1 |\n" + "| --- " * 7 + "|")
     for model in ("vg", "bc"):
-        many = seconds(partial(sf.fit_many, table, model, progress=False), 9)
-        single, ours = loop(partial(sf.fit, model=model), samples)
-        theirs, fitted = loop(partial(by_unsatfit, model), samples)
+        (many, single, theirs), ours, fitted = race(table, samples, model)
         errors = [
             c.theta_r + (c.theta_s - c.theta_r) * c.saturation(h) - theta
             for c, (h, theta) in zip(fitted, samples, strict=True)

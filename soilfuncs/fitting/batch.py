@@ -71,8 +71,10 @@ class Batch:
     def take(self, samples: Index) -> Self:
         """The given samples, which may repeat."""
         counts = self.counts[samples]
-        points = self.first[samples].repeat(counts) + ranks(counts)
-        return type(self)(self.h[points], self.theta[points], self.weight[points], counts)
+        points = (self.first[samples] - counts.cumsum() + counts).repeat(counts) + np.arange(counts.sum())
+        taken = type(self)(self.h[points], self.theta[points], self.weight[points], counts)
+        vars(taken)["moments"] = self.moments[:, samples]  # the search takes often, and the sums are the same
+        return taken
 
     def merged(self, most: int) -> Self:
         """One mean point for each suction, which leaves the optimum where it is.

@@ -14,6 +14,7 @@ from .sites import between_points, every_interval, step_points
 
 # How many sites to polish, by the number of searched parameters: local optima multiply with it.
 BREADTH = (1, 2, 2, 8, 20, 30)
+BLOCK = 2000  # sites tried at once: few enough for their arrays to stay in the processor's cache
 
 
 class Grid(NamedTuple):
@@ -101,15 +102,18 @@ def _at(problem: Problem, sites: Array) -> dict[str, Array]:
 
 def _best(problem: Problem, batch: Batch, grid: Grid) -> tuple[Index, Array]:
     """Try every shape at every site. Returns the samples and coordinates of those worth a polish."""
-    data, values = batch.take(grid.sample), dict(grid.sites)
+    values = dict(grid.sites)
     if not problem.model.separable:
-        values["theta_r"] = 0.9 * np.minimum.reduceat(data.theta, data.first).clip(0, 1)
-        values["theta_s"] = np.maximum.reduceat(data.theta, data.first).clip(0, 1)
-    values |= problem.fixed
-    at_points = {name: data.spread(value) for name, value in values.items()}
-    cost = np.array(
-        [problem.levels(data, problem.saturation(data.h, g | at_points), values)[2] for g in grid.shapes]
-    )
+        values["theta_r"] = 0.9 * np.minimum.reduceat(batch.theta, batch.first).clip(0, 1)[grid.sample]
+        values["theta_s"] = np.maximum.reduceat(batch.theta, batch.first).clip(0, 1)[grid.sample]
+    cost = np.empty((len(grid.shapes), len(grid.sample)))
+    for start in range(0, len(grid.sample), BLOCK):
+        block = slice(start, start + BLOCK)
+        data = batch.take(grid.sample[block])
+        own = {name: row[block] for name, row in values.items()} | problem.fixed
+        at_points = {name: data.spread(value) for name, value in own.items()}
+        for i, trial in enumerate(grid.shapes):
+            cost[i, block] = problem.levels(data, problem.saturation(data.h, trial | at_points), own)[2]
     cost[np.isnan(cost)] = np.inf
     site, shape = _promising(cost, grid.sample, grid.breadth)
     x = [

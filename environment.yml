@@ -13,7 +13,7 @@ dependencies:
   - lazy-loader>=0.4
   - matplotlib>=3.9
   - nbconvert>=7.16
-  - numpy>=2.0
+  - numpy>=2.4
   - pandas>=2.2
   - papermill>=2.6
   - pooch>=1.8
@@ -22,7 +22,7 @@ dependencies:
   - requests>=2.31
   - scipy>=1.15
   - tqdm>=4.66
-  - typer>=0.15
+  - typer>=0.16
   - hypothesis>=6.100
   - nbval>=0.11
   - odfpy>=1.4

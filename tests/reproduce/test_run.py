@@ -47,7 +47,7 @@ def mixed(tmp_path_factory):
     (kernel / "kernel.json").write_text(json.dumps(spec))
     paths = [
         write(folder / "broken.ipynb", "1 / 0"),
-        write(folder / "good.ipynb", f"import sys\nprint(depth, sys.executable)\n{FIGURE}"),
+        write(folder / "good.ipynb", f"import sys\nprint(depth, sys.prefix)\n{FIGURE}"),
         write(folder / "needy.ipynb", "", soilfuncs={"needs_outside_data": True}),
     ]
     with pytest.MonkeyPatch.context() as patch:
@@ -73,7 +73,7 @@ def test_absent_data_is_a_skip_that_names_the_remedy(mixed):
 
 def test_parameters_reach_this_interpreter(mixed):
     executed = nbformat.read(mixed[1] / "build/good.ipynb", as_version=4)
-    assert executed.cells[-1].outputs[0].text == f"-7 {sys.executable}\n"
+    assert executed.cells[-1].outputs[0].text == f"-7 {sys.prefix}\n"
 
 
 def test_everything_is_written_under_out(mixed):

@@ -16,9 +16,16 @@ class InputWarning(UserWarning):
     """Input was used under an assumption that the user should confirm."""
 
 
+def _numbers(name: str, values: ArrayLike) -> Array:
+    try:
+        return np.asarray(values, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError(f"{name} must be a number, or an array of them, not {values!r:.40}") from None
+
+
 def within(name: str, values: ArrayLike, low: float = 0.0, high: float = math.inf) -> Array:
     """Return `values` as floats, or raise if one is NaN or outside [low, high]."""
-    array = np.asarray(values, dtype=float)
+    array = _numbers(name, values)
     outside = ~((array >= low) & (array <= high))
     if outside.any():
         domain = f"at least {low:g}" if high == math.inf else f"between {low:g} and {high:g}"
@@ -28,7 +35,7 @@ def within(name: str, values: ArrayLike, low: float = 0.0, high: float = math.in
 
 def positive(name: str, values: ArrayLike) -> Array:
     """Return `values` as floats, or raise if one is not a finite number above zero."""
-    array = np.asarray(values, dtype=float)
+    array = _numbers(name, values)
     outside = ~((array > 0) & np.isfinite(array))
     if outside.any():
         raise InputError(f"{name} must be a finite number above 0, not {array[outside][0]:g}")

@@ -106,7 +106,8 @@ def fit_conductivity(
     ]
     if free[0] and se.max() < 0.9:
         warnings.append("no conductivity was measured near saturation, so k_sat is only a matching factor")
-    if (np.diff(retention.curve.relative_conductivity(np.linspace(0.02, 1, 50), theory, x[1])) < 0).any():
+    k_r = retention.curve.relative_conductivity(np.linspace(0.02, 1, 50), theory, x[1])
+    if (k_r[:-1] > k_r[1:]).any():
         warnings.append("with this tortuosity, K rises as the soil dries: fix it, at 0.5 for Mualem's theory")
     try:
         deviations = _deviations(retention, readings, fixed.get("k_sat"))
@@ -174,12 +175,16 @@ def _jointly(
     bounds = np.array([problem.bounds(name) for name in problem.free] + [[-np.inf, np.inf]] * free.sum())
     z = np.r_[retention._optimum.coordinates[:, 0], x[free]].clip(*bounds.T)
     spare = np.maximum([len(batch.h) - p, len(readings.k) - free.sum()], 1)
+    scatter = np.zeros(2)
     for _ in range(5):
-        water, log_k = misfits(z)
+        (water, log_k), previous = misfits(z), scatter
         scatter = np.maximum(
             np.sqrt([batch.weight @ water**2 / batch.weight.mean(), log_k @ log_k] / spare), RESOLUTION
         )
-        found = least_squares(scaled, z, bounds=bounds.T, args=(scatter,))
+        if np.allclose(previous, scatter, rtol=0.01):
+            break
+        # Where the data leaves a valley, a tighter ftol only crawls along it.
+        found = least_squares(scaled, z, bounds=bounds.T, args=(scatter,), ftol=1e-5, max_nfev=60)
         z = np.choose(found.active_mask + 1, [bounds[:, 0], found.x, bounds[:, 1]])
     covariance = inverse(found.jac.T @ found.jac)
     optimum = describe(

@@ -50,6 +50,7 @@ def _slider(name: str, spec: Parameter, value: float) -> widgets.Widget:
         "value": value,
         "description": f"{name} ({spec.unit})".removesuffix(" (-)"),
         "readout_format": ".4g",
+        "style": {"description_width": "7em"},
     }
     if spec.high < np.inf or value <= 0:
         low, high = (spec.low, spec.high) if spec.high < np.inf else (value - 1, value + 1)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -38,6 +39,13 @@ def example() -> pd.DataFrame:
     table = table.assign(k=np.nan)
     table.attrs = {"water": "theta", "k": "cm/day", "k_sat": k_sat.to_dict()}
     return table
+
+
+def held(fixed: Mapping[str, float] | None, k_sat: float | None) -> dict[str, float]:
+    """All the parameters that the fits must not move."""
+    if not (isinstance(fixed, Mapping | None) and all(isinstance(v, Real) for v in (fixed or {}).values())):
+        raise InputError(f'fixed must be like {{"theta_s": 0.43}}, not {fixed!r}')
+    return dict(fixed or {}) | ({} if k_sat is None else {"k_sat": k_sat})
 
 
 def best_fits(table: pd.DataFrame, model: str, **options: Any) -> pd.DataFrame:

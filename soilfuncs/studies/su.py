@@ -65,6 +65,8 @@ def user_data(table: pd.DataFrame) -> dict[str, DataSet]:
     """The same for a table from `read`."""
     water = "Saturation (–)" if table.attrs.get("water") == "saturation" else "Water content (cm³/cm³)"
     groups = table.dropna(subset=["h", "theta"]).groupby(["sample", "branch"], sort=False)
+    if not len(groups):
+        raise InputError("the file has no reading with both a suction and a water content")
     return {
         f"{sample} {branch}": DataSet(
             sample, branch, rows["h"].to_numpy(), rows["theta"].to_numpy(), "Suction (cm)", water

@@ -65,6 +65,17 @@ def test_flow_needs_a_conductivity():
         soil_uses.absorbed(branches(k_sat=None)["drying"], 1000)
 
 
+@pytest.mark.parametrize("fixed", ["theta_s=0.43", {"theta_s": "0.43"}])
+def test_held_parameters_must_be_names_with_numbers(fixed):
+    with pytest.raises(sf.InputError, match="fixed must be like"):
+        soil.held(fixed, None)
+
+
+def test_text_for_a_number_is_named():
+    with pytest.raises(sf.InputError, match=r"field_capacity must be a number.*'wet'"):
+        soil_uses.plant_water(None, "wet", 15_000)
+
+
 def test_sliders_redraw_the_curve(sand):
     controls, image = sliders(sand["drying"]).children
     theta_r, _, h_b, _, status = controls.children

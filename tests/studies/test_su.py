@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 
 import soilfuncs as sf
@@ -41,3 +42,9 @@ def test_any_four_points_of_an_exact_curve_give_it_back():
     errors = su.four_point_choices(su.DataSet("", "", h, curve.theta(h), "", "", maximum=0.9))
     assert len(errors) == 15
     assert (errors < 1e-8).all()
+
+
+def test_a_file_of_conductivities_alone_is_refused():
+    table = pd.DataFrame({"sample": "a", "branch": "drying", "h": [1, 10], "theta": np.nan, "k": [5, 1]})
+    with pytest.raises(sf.InputError, match="no reading with both"):
+        su.user_data(table)

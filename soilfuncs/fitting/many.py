@@ -9,11 +9,11 @@ from numpy.typing import ArrayLike
 from tqdm import tqdm
 
 from ..checks import InputError
-from ..retention import MODELS, Model, model_named
+from ..retention import Model, model_named
 from .batch import Batch, Index
 from .diagnostics import NO_FALL, cautions, is_flat, refusals
 from .engine import optimise
-from .problem import Problem
+from .problem import Problem, problems_for
 from .single import interval_ends
 from .weights import weights_for
 
@@ -66,15 +66,6 @@ def fit_many(
         "water": table.attrs.get("water", "theta"),
     }
     return result
-
-
-def problems_for(model: str, fixed: Mapping[str, float]) -> list[Problem]:
-    if model != "all":
-        return [Problem(model_named(model), fixed)]
-    models = [model for model in MODELS.values() if not model.historic]
-    if unknown := set(fixed).difference(*(model.parameters() for model in models)):
-        raise InputError(f"no model has a parameter {min(unknown)!r} to fix")
-    return [Problem(model, {k: v for k, v in fixed.items() if k in model.parameters()}) for model in models]
 
 
 def _groups(table: pd.DataFrame) -> tuple[Index, dict[str, Any]]:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..checks import Array, InputError
-from ..retention import Model
+from ..retention import MODELS, Model, model_named
 from .batch import Batch
 
 LEVELS = ("theta_r", "theta_s")
@@ -89,6 +89,15 @@ class Problem:
         rows = [solved[name][1] for name in self.solved]
         rows += [*((theta[1:] - theta[0]) / batch.spread(step)), batch.theta - theta[0]]
         return np.array([solved[name][0] for name in self.solved]).reshape(-1, len(batch)), np.array(rows)
+
+
+def problems_for(model: str, fixed: Mapping[str, float]) -> list[Problem]:
+    if model != "all":
+        return [Problem(model_named(model), fixed)]
+    models = [model for model in MODELS.values() if not model.historic]
+    if unknown := set(fixed).difference(*(model.parameters() for model in models)):
+        raise InputError(f"no model has a parameter {min(unknown)!r} to fix")
+    return [Problem(model, {k: v for k, v in fixed.items() if k in model.parameters()}) for model in models]
 
 
 def gram(batch: Batch, rows: Array) -> Array:

@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..checks import Array, InputError, within
-from ..retention import Model, model_named
+from ..retention import Model
 from .batch import Batch
 from .diagnostics import NO_FALL, cautions, is_flat, refusals, t_95
 from .engine import Optimum, optimise
-from .problem import STEP, Problem
+from .problem import STEP, Problem, problems_for
 from .weights import weights_for
 
 
@@ -96,9 +96,10 @@ def fit(
     """Fit a retention model by least squares in water content. No starting guess is needed.
 
     `weights` is "equal" (the default), "relative" (errors in proportion to theta), or a factor for each
-    point's squared residual. Data that cannot be fitted raises an `InputError`.
+    point's squared residual. `model="all"` gives the fit of lowest AICc. Data that cannot be fitted raises
+    an `InputError`.
     """
-    problem = Problem(model_named(model), fixed)
+    problems = problems_for(model, fixed or {})
     h, theta = np.asarray(h, dtype=float), np.asarray(theta, dtype=float)
     if h.ndim != 1 or h.shape != theta.shape or not h.size:
         raise InputError(
@@ -106,9 +107,12 @@ def fit(
         )
     weight, weighting = weights_for(theta, weights)
     batch = Batch.sorted(np.zeros(h.size, dtype=int), h, theta, weight)
-    if refused := refusals(problem, batch):
-        raise InputError(refused[0])
-    return result_of(problem, batch, optimise(problem, batch), weighting)
+    refused = {problem: refusals(problem, batch) for problem in problems}
+    if all(refused.values()):
+        raise InputError(refused[problems[0]][0])
+    optima = {problem: optimise(problem, batch) for problem in problems if not refused[problem]}
+    best = min(optima, key=lambda problem: (optima[problem].aicc[0], optima[problem].rmse[0]))
+    return result_of(best, batch, optima[best], weighting)
 
 
 def result_of(problem: Problem, batch: Batch, optimum: Optimum, weighting: str) -> FitResult:

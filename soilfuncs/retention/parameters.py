@@ -21,6 +21,8 @@ class Parameter:
         return {0: "-", 1: "cm", -1: "1/cm"}[self.length]
 
     def check(self, name: str, value: float) -> None:
+        if isinstance(value, str | None):
+            raise InputError(f"{name} must be a number, not {value!r}")
         above = value >= self.low if self.closed else value > self.low
         if not (above and value <= self.high and math.isfinite(value)):
             lower = f"{'at least' if self.closed else 'above'} {self.low:g}"

@@ -52,6 +52,16 @@ def test_values_and_errors_agree_with_scipy(weights):
     )
 
 
+def test_all_gives_the_best_of_the_models_that_have_enough_points():
+    h = np.geomspace(10, 3000, 6)  # too few for Durner's seven parameters
+    assert sf.fit(h, sf.Kosugi(0.05, 0.4, 100, 1.2).theta(h), "all").model == "kosugi"
+
+
+def test_text_cannot_be_fixed():
+    with pytest.raises(sf.InputError, match="theta_s must be a number"):
+        sf.fit(H, NOISY, fixed={"theta_s": "0.43"})
+
+
 def test_aicc():
     result = sf.fit(H, NOISY, fixed={"theta_s": 0.43})
     assert result.aicc == pytest.approx(25 * np.log(result.rmse**2) + 2 * 3 + 2 * 3 * 4 / (25 - 3 - 1))

@@ -15,7 +15,7 @@ ROOT = Path(__file__).parents[1]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 # Each layer's modules, and the libraries that it adds to those of the layers before it.
 LAYERS = [
-    ("checks convergence resources files", "numpy"),
+    ("checks convergence resources files", "numpy __version__"),
     ("conductivity retention absorption drainage similitude gamma", "scipy"),
     ("fitting", "pandas tqdm"),
     ("units reading export datasets", "charset_normalizer python_calamine pooch requests"),

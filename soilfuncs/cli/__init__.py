@@ -1,7 +1,10 @@
 """The `soilfuncs` command. Libraries are imported inside the commands, so that it starts at once."""
 
+from typing import Annotated
+
 import typer
 
+from .. import __version__
 from . import papers, soils
 from .console import handled
 
@@ -12,6 +15,15 @@ app = typer.Typer(
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
 )
+
+
+@app.callback(invoke_without_command=True)
+def main(version: Annotated[bool, typer.Option("--version", help="Show the version.")] = False) -> None:
+    if version:
+        typer.echo(f"soilfuncs {__version__}")
+        raise typer.Exit
+
+
 app.command(cls=papers.WithPairs)(handled(papers.reproduce))
 app.command("list")(handled(papers.list_notebooks))
 app.command("notebooks")(handled(papers.copy))

@@ -125,7 +125,9 @@ def _conductivities(ax: Axes, branch: Branch, k_sat: float, h: Array, series: in
         by_water = curve.head(rows["theta"].fillna(curve.theta_s).clip(curve.theta_r, curve.theta_s))
         at, k = rows["h"].fillna(pd.Series(by_water, rows.index)).clip(lower=h[0]), rows["k"]
         scale = k_sat if branch.rows.attrs["k"] == "relative" and branch.material.k_sat else k_sat / fitted
-        points(ax, at, k * scale, series, label=f"Measured, {branch.material.branch}", markersize=3.5)
+        name = f"Measured, {branch.material.branch}"
+        at = at.where(at <= h[-1])
+        points(ax, at, k * scale, series, label=name, markersize=3.5, clip_on=False)
 
 
 def _decades(ax: Axes) -> None:

@@ -14,6 +14,9 @@ from ..resources import CLAIM_COLUMNS
 from .catalogue import Notebook, notebooks
 from .execute import Outcome, execute
 
+# Text that shows a file to be from an earlier run.
+MARKS = {".ipynb": '"papermill": {', ".html": 'content="soilfuncs"', ".csv": ",".join(CLAIM_COLUMNS)}
+
 
 def reproduce(
     names: Sequence[str] = (),
@@ -67,26 +70,13 @@ def _settings(chosen: list[Notebook], parameters: Mapping[str, Any]) -> dict[str
 
 
 def _protect_inputs(chosen: list[Notebook], out: Path, data_file: str | None) -> None:
-    """Refuse to write over the data, or over a notebook that no run wrote."""
-    copies = [out / notebook.path.name for notebook in chosen]
-    inputs = {notebook.path.resolve() for notebook in chosen} | (
-        {Path(data_file).resolve()} if data_file else set()
-    )
-    for target in [
-        out / "claims.csv",
-        out / "index.html",
-        *copies,
-        *(c.with_suffix(".html") for c in copies),
-    ]:
-        if target.resolve() in inputs or (target in copies and target.exists() and not _from_a_run(target)):
+    """Refuse to write over an input, or over a page, notebook or ledger that no run wrote."""
+    inputs = {Path(path).resolve() for path in [data_file, *(notebook.path for notebook in chosen)] if path}
+    names = [notebook.name + suffix for notebook in chosen for suffix in (".ipynb", ".html")]
+    for target in (out / name for name in ["claims.csv", "index.html", *names]):
+        ours = not target.exists() or MARKS[target.suffix].encode() in target.read_bytes()
+        if target.resolve() in inputs or not ours:
             raise InputError(f"the run would overwrite {target}; choose another folder")
-
-
-def _from_a_run(path: Path) -> bool:
-    try:
-        return "papermill" in json.loads(path.read_bytes())["metadata"]
-    except (ValueError, KeyError, TypeError):
-        return False
 
 
 def _run_one(notebook: Notebook, parameters: dict[str, Any], out: Path) -> Outcome:

@@ -4,6 +4,7 @@ import csv
 import json
 import re
 import sys
+from importlib.metadata import version
 from pathlib import Path
 
 import nbformat
@@ -90,6 +91,12 @@ def test_pages_need_no_network(mixed):
     assert not re.search(r"<script|(src|href)=.?(https?:)?//|@import", page + index)
 
 
+def test_a_run_replaces_an_earlier_one_but_not_its_own_input(tmp_path):
+    command = ["reproduce", write(tmp_path / "n.ipynb", ""), "--out", tmp_path / "out"]
+    assert [run(*command).exit_code for _ in range(2)] == [0, 0]
+    assert "would overwrite" in run(*command, "-p", "data_file", tmp_path / "out/claims.csv").stderr
+
+
 def test_a_paper_gives_its_ledger(tmp_path):
     result = run("reproduce", "zimmerman_absorption", "--out", tmp_path)
     with (tmp_path / "claims.csv").open(encoding="utf-8") as file:
@@ -123,11 +130,10 @@ def test_a_refused_file_names_the_parameter_that_settles_it(tmp_path):
     assert not list(tmp_path.iterdir())
 
 
-@pytest.mark.parametrize("name", ["claims.csv", "su_retention.ipynb"])
+@pytest.mark.parametrize("name", ["claims.csv", "index.html", "su_retention.ipynb"])
 def test_a_users_file_is_never_overwritten(tmp_path, name):
     (tmp_path / name).write_text("mine")
-    data = ["-p", "data_file", tmp_path / name] if name.endswith(".csv") else []
-    result = run("reproduce", "su_retention", *data, "--out", tmp_path)
+    result = run("reproduce", "su_retention", "--out", tmp_path)
     assert result.exit_code == 2
     assert "would overwrite" in result.stderr
     assert (tmp_path / name).read_text() == "mine"
@@ -146,6 +152,10 @@ def test_a_users_file_is_never_overwritten(tmp_path, name):
 )
 def test_typed_values_follow_the_default(tmp_path, name, text, value):
     assert Notebook.open(write(tmp_path / "n.ipynb", "")).parse(name, text) == value
+
+
+def test_version():
+    assert run("--version").stdout == f"soilfuncs {version('soilfuncs')}\n"
 
 
 def test_list_names_every_parameter():

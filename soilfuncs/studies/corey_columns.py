@@ -11,7 +11,6 @@ from ..datasets import load
 from ..similitude import Medium
 
 DAY = 86400  # seconds
-MAX_CURVES = 7  # as many as the figures can tell apart
 SIMILAR = ("Poudre sand", "Crab Creek sand")  # the prototype and its model
 DISSIMILAR = ("Pullman clay", "Crab Creek sand", "Poudre 246-295")
 VISCOSITY = 1.815e-5  # mu / (rho g) of the oil at 29 °C, in cm s: typical of the four runs

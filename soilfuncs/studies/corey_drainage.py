@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 
 from .. import drainage
-from ..checks import Array, InputError, within
+from ..checks import Array, within
 from ..drainage.column import MAX_ETA
 from ..similitude import HIGH_ETA, LOOSE, STRICT, Medium, design_model
-from .corey_columns import DAY, MAX_CURVES, Column, Outflow
+from .corey_columns import DAY, Column, Outflow
+from .series import drawable
 
 ADVICE = {True: "close enough", False: "too far apart", None: "not covered"}
 EARLY = 1.0  # the scaled time up to which a reading counts as early
@@ -128,10 +129,8 @@ class Mismatch(NamedTuple):
 def mismatches(etas: list[float], length: float) -> list[Mismatch]:
     """Richards' equation for each pair. Where the paper gives no advice, its stricter limit is taken."""
     within("advice_length", length, 1.1, 20)
-    if not 1 <= len(etas) <= MAX_CURVES:
-        raise InputError(f"advice_etas needs from 1 to {MAX_CURVES} values, not {len(etas)}")
     cases = []
-    for eta in within("advice_etas", etas, 2.5, 30):
+    for eta in drawable("advice_etas", within("advice_etas", etas, 2.5, 30)):
         allowed = LOOSE if eta >= HIGH_ETA else STRICT
         cases.append(Mismatch(eta, allowed, _richards(eta, length), _richards(eta * (1 - allowed), length)))
     return cases

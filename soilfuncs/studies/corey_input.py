@@ -13,7 +13,8 @@ from ..datasets.selection import choose_samples
 from ..reading import read_table
 from ..reading.sources import Source
 from ..similitude import Medium
-from .corey_columns import DAY, MAX_CURVES, Column, Outflow
+from .corey_columns import DAY, Column, Outflow
+from .series import MAX_CURVES
 
 MAX_FALL = 0.1  # of the whole outflow: a greater fall is not noise
 

@@ -1,16 +1,15 @@
-"""The soils on which Mualem's (1976) method is worked step by step, and checks of its closed forms."""
+"""The soils on which Mualem's (1976) method is worked step by step, and the check of its class sum."""
 
 from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
-from scipy.integrate import quad
 
 from ..checks import InputError
 from ..conductivity import class_conductivity
 from ..datasets import load
 from ..fitting import fit
-from ..retention import Curve, MeasuredCurve
+from ..retention import MeasuredCurve
 
 
 def core_g1() -> pd.DataFrame:
@@ -49,12 +48,3 @@ def class_errors(curve: MeasuredCurve, classes: Iterable[int] = (10, 100, 1000, 
         se, k_r = class_conductivity(curve, count, "millington-quirk")
         gaps[count] = np.abs(k_r - curve.relative_conductivity(se, "millington-quirk")).max()
     return pd.Series(gaps, name="largest error in K_r").rename_axis("classes").to_frame()
-
-
-def by_quadrature(curve: Curve, se: float) -> float:
-    """Eq 21 integrated numerically: a second route to the closed forms."""
-
-    def integral(upper: float) -> float:
-        return quad(lambda s: 1 / curve.head(curve.theta_at(s)), 0, upper, epsabs=1e-12)[0]
-
-    return se**0.5 * (integral(se) / integral(1)) ** 2

@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from scipy.integrate import quad
 
 from ..checks import Array
 from ..conductivity.absolute import VARIANTS
 from ..conductivity.classes import class_conductivity
 from ..retention.brooks_corey import BrooksCorey
+from . import by_quadrature
 from .qazi_routes import (
     CLASS_SUM,
     LINE_ALONE,
@@ -159,9 +159,8 @@ def sensitivity_table(predictions: Predictions) -> pd.DataFrame:
 def exponents(lam: float) -> tuple[float, float]:
     """The power of Se that eq 67 and the class sum give on a Brooks-Corey curve, found at Se = 1/2."""
     curve = BrooksCorey(theta_r=0, theta_s=1, h_b=1, lam=lam)
-    half, whole = (quad(lambda se: curve.head(se) ** -2, 0, top)[0] for top in (0.5, 1))
     paired = np.interp(0.5, *class_conductivity(curve, 2000, "childs-collis-george"))
-    return float(-np.log2(0.5**2 * half / whole)), float(-np.log2(paired))
+    return float(-np.log2(by_quadrature.burdine(curve, 0.5))), float(-np.log2(paired))
 
 
 def _mean(ratios: Array) -> float:

@@ -16,8 +16,7 @@ from ..export.results import parameter_cells, parameters_in_line
 from ..fitting import FitResult, fit_soil, fit_soil_conductivity, fit_soils
 from ..fitting.conductivity import COMPARED
 from ..retention import MODELS
-
-MINUTES_PER_DAY = 1440
+from .qazi_soils import MINUTES_PER_DAY
 
 
 @dataclass(frozen=True)

@@ -163,16 +163,6 @@ def four_point_choices(data: DataSet, most: int = 9) -> pd.Series:
     return pd.Series(errors, dtype=float)
 
 
-def burdine_by_quadrature(curve: Curve, se: float) -> float:
-    """Eq 3-18 by scipy's adaptive quadrature, which shares nothing with the closed form."""
-    from scipy.integrate import quad
-
-    def integral(upper: float) -> float:
-        return quad(lambda s: curve.head(curve.theta_at(s)) ** -2, 0, upper)[0]
-
-    return se**2 * integral(se) / integral(1)
-
-
 def has_permeability(curve: Curve, theory: str = "burdine") -> bool:
     try:
         curve.relative_conductivity(0.5, theory)

@@ -9,19 +9,16 @@ from .. import absorption
 from ..absorption import scaled_profile, scaled_sorptivity
 from ..checks import Array, InputError, positive, within
 from ..retention import BrooksCorey
+from .series import drawable
 
 METHODS = {"exact": "Exact", "zimmerman": "Boundary layer"}
 SATURATIONS = np.r_[np.linspace(0, 0.95, 20), 0.99]
 N_RANGE = (0.1, 10)
-MAX_CURVES = 7  # as many as the figures can tell apart
 
 
 def chosen(name: str, values: ArrayLike, low: float, high: float) -> list[float]:
     """A notebook's list of values to draw, checked, sorted and without repeats."""
-    unique = np.unique(within(name, values, low, high))
-    if not 1 <= unique.size <= MAX_CURVES:
-        raise InputError(f"{name} needs from 1 to {MAX_CURVES} values, not {unique.size}")
-    return unique.tolist()
+    return drawable(name, np.unique(within(name, values, low, high))).tolist()
 
 
 def error(n: ArrayLike, se_initial: ArrayLike = SATURATIONS) -> Array:
